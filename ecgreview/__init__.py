@@ -1,0 +1,1 @@
+"""ECG Review: mark, correct and measure every beat of an ECG."""

@@ -1,0 +1,1 @@
+"""Tables, annotation files and the report."""

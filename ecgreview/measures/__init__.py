@@ -1,0 +1,1 @@
+"""Pure functions from marks and samples to numbers."""

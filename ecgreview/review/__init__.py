@@ -1,0 +1,1 @@
+"""Beats, edits and their history."""

@@ -1,0 +1,1 @@
+"""Filters, lead systems, beat detection, averaging and delineation."""
