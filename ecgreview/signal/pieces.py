@@ -1,0 +1,90 @@
+"""A recording in overlapping pieces at one low rate, which is all that finding beats needs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..recording import Recording
+
+RATE_HZ = 125
+PIECE_S = 120
+MARGIN_S = 6
+_KERNEL_S = 0.036
+"""A Hann window of this width passes the QRS and has its first null between 50 and 60 Hz."""
+_MOST_VALUES_READ = 2_000_000
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Column `i` of `values` lies at sample `origin + i × step` of the recording."""
+
+    values: np.ndarray
+    """Leads × time at `RATE_HZ`, in mV, with NaN where samples are missing."""
+    origin: float
+    step: float
+    start: int
+    stop: int
+    """The piece answers for samples `start` to `stop`; the rest is shared with its neighbours."""
+
+    def sample(self, column: np.ndarray) -> np.ndarray:
+        return self.origin + column * self.step
+
+    def owns(self, column: np.ndarray) -> np.ndarray:
+        sample = np.rint(self.sample(column))
+        return (sample >= self.start) & (sample < self.stop)
+
+
+def pieces(recording: Recording) -> Iterator[Piece]:
+    """Cover the recording with pieces, none of which spans a gap."""
+    step = recording.fs_hz / RATE_HZ
+    edges = [segment.start_sample for segment in recording.segments] + [recording.n_samples]
+    for first, last in zip(edges, edges[1:], strict=False):
+        if last <= first:
+            continue
+        length = int((last - first - 1) / step) + 1
+        count = max(1, round(length / (PIECE_S * RATE_HZ)))
+        cuts = [i * PIECE_S * RATE_HZ for i in range(count)] + [length]
+        for begin, end in zip(cuts, cuts[1:], strict=False):
+            low, high = max(begin - MARGIN_S * RATE_HZ, 0), min(end + MARGIN_S * RATE_HZ, length)
+            values = _resample(recording, first, last, low, high)
+            stop = last if end == length else first + round(end * step)
+            yield Piece(values, first + low * step, step, first + round(begin * step), stop)
+
+
+def _resample(recording: Recording, first: int, last: int, low: int, high: int) -> np.ndarray:
+    """Return columns `low` to `high` of the segment that runs from sample `first` to `last`."""
+    step = recording.fs_hz / RATE_HZ
+    reach = int(_KERNEL_S / 2 * recording.fs_hz) + 1
+    seconds = max(1, min(22, int(_MOST_VALUES_READ / recording.fs_hz / len(recording.leads))))
+    values = np.empty((len(recording.leads), high - low), np.float32)
+    for begin in range(low, high, seconds * RATE_HZ):
+        count = min(seconds * RATE_HZ, high - begin)
+        whole, phase = divmod(round(begin * step, 6), 1)
+        matrix = _resampler(recording.fs_hz, count, phase, reach)
+        start = first + int(whole) - reach
+        stop = start + matrix.shape[1]
+        window = recording.read(max(start, first), min(stop, last))
+        if start < first or stop > last:
+            window = np.pad(window, ((max(first - start, 0), max(stop - last, 0)), (0, 0)), "edge")
+        values[:, begin - low : begin - low + count] = (matrix @ window).T
+    return values
+
+
+@lru_cache(maxsize=4)
+def _resampler(fs_hz: float, count: int, phase: float, reach: int) -> csr_array:
+    centres = reach + phase + np.arange(count) * fs_hz / RATE_HZ
+    taps = centres.astype(np.int32)[:, None] + np.arange(1 - reach, reach + 1, dtype=np.int32)
+    distance = ((taps - centres[:, None]) / (_KERNEL_S * fs_hz)).astype(np.float32)
+    weights = np.cos(np.float32(np.pi) * np.clip(distance, -0.5, 0.5)) ** 2
+    weights /= weights.sum(axis=1, keepdims=True)
+    rows = np.arange(count + 1, dtype=np.int32) * 2 * reach
+    return csr_array((weights.ravel(), taps.ravel(), rows), shape=(count, int(taps[-1, -1]) + 1))
+
+
+def cut(values: np.ndarray, centres: np.ndarray, before: int, after: int) -> np.ndarray:
+    """Return leads × centres × (before + after) of leads × time, repeating the values at the ends."""
+    padded = np.pad(values, ((0, 0), (before, after)), "edge")
+    return np.lib.stride_tricks.sliding_window_view(padded, before + after, axis=1)[:, centres]
