@@ -1,0 +1,1 @@
+"""The review that the window, the command line and scripts share."""

@@ -1,0 +1,68 @@
+"""From a path to a review."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from .. import formats
+from ..progress import Progress, silent
+from ..project.keeper import Keeper
+from ..recording import Recording
+from ..settings import Settings
+from ..signal.analysis import Analysis
+from .review import Review
+
+
+def is_project(path: Path) -> bool:
+    return path.suffix.lower() == ".ecgr"
+
+
+def begin(
+    recording: Recording,
+    settings: Settings | None = None,
+    source: Path | None = None,
+    options: formats.ReadOptions | None = None,
+    reader: str | None = None,
+) -> Review:
+    """A review without marks: `review.adopt(review.run_analysis())` gives it them."""
+    return Review(Keeper(recording, Analysis.empty(settings or Settings()), source, options), reader)
+
+
+def load(
+    path: Path,
+    options: formats.ReadOptions | None = None,
+    settings: Settings | None = None,
+    reader: str | None = None,
+    read_only: bool = False,
+) -> Review:
+    """Open a project, or a recording without marking it, which is quick at any length."""
+    if is_project(path):
+        return Review(Keeper.open(path, read_only), reader)
+    return begin(formats.read(path, options), settings, path, options, reader)
+
+
+def open_review(
+    path: str | Path,
+    *,
+    reader: str | None = None,
+    read_only: bool = False,
+    progress: Progress = silent,
+    **options: Any,
+) -> Review:
+    """Analyse a recording, or load a project.
+
+    `options` are settings, such as `vcg="dower"`, and what a file may lack, such as `fs_hz=500`.
+    """
+    for_reading = {field.name for field in fields(formats.ReadOptions)}
+    read_options = formats.ReadOptions(**{k: v for k, v in options.items() if k in for_reading})
+    settings = {k: v for k, v in options.items() if k not in for_reading}
+    review = load(Path(path), read_options, Settings.from_dict(settings), reader, read_only)
+    try:
+        if review.ledger.awaits_analysis:
+            review.adopt(review.run_analysis(progress=progress))
+        elif settings:
+            review.configure(**settings)
+    except BaseException:
+        review.close()
+        raise
+    return review
