@@ -1,0 +1,155 @@
+"""Cut a recording into beat windows at one working rate, a block of beats at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import firwin, resample_poly
+
+from ...leads import LIMB
+from ...recording import Recording
+
+RATE_HZ = 250.0
+"""The working rate. Positions within a window count its samples, and are NaN where unknown."""
+R_AT, WIDTH = 80, 288
+"""A window runs from 320 ms before R to 832 ms after it."""
+ONSET, QRS_END, T_PEAK, T_END = range(4)
+KINDS = ("qrs_onset", "qrs_end", "t_peak", "t_end")
+"""The columns of an array of positions."""
+
+_READ_VALUES = 2_000_000
+_BLOCK_BEATS = 512
+_BLOCK_S = 600
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Consecutive beats of one segment."""
+
+    beats: slice
+    values: np.ndarray
+    """Beats × leads × `WIDTH`, in mV; zero in a lead that is faulty during that beat."""
+    usable: np.ndarray
+    """Beats × leads."""
+    origin: np.ndarray
+    """The recording's sample, not a whole one, at which each window starts."""
+    step: float
+    """The recording's samples in one of the window's."""
+    previous_r: np.ndarray
+    next_r: np.ndarray
+    """Positions of the neighbouring beats; infinite where there is none."""
+    first: np.ndarray
+    last: np.ndarray
+    """Positions between which the signal can be read."""
+
+
+def independent_leads(names: Sequence[str], usable: Sequence[int], keep_spare: bool = False) -> list[int]:
+    """Leave out the limb leads that follow from two others, unless spare ones are wanted."""
+    limbs = sorted((i for i in usable if names[i] in LIMB), key=lambda i: LIMB.index(names[i]))
+    return [int(i) for i in usable if keep_spare or i not in limbs[2:]]
+
+
+def rate_ratio(fs_hz: float) -> Fraction:
+    """Return a simple ratio that brings `fs_hz` to within about 1 % of the working rate."""
+    return 1 / Fraction(fs_hz / RATE_HZ).limit_denominator(25)
+
+
+@cache
+def _low_pass(factor: int) -> np.ndarray:
+    return firwin(10 * factor + 1, 1 / factor, window=("kaiser", 6.0)).astype(np.float32)
+
+
+def bridge_gaps(values: np.ndarray) -> None:
+    """Replace each NaN of leads × samples by the straight line between the samples around it."""
+    missing = np.isnan(values)
+    for lead in np.flatnonzero(missing.any(axis=1)):
+        gaps, known = np.flatnonzero(missing[lead]), np.flatnonzero(~missing[lead])
+        values[lead, gaps] = np.interp(gaps, known, values[lead, known]) if len(known) else 0
+
+
+def to_working_rate(values: np.ndarray, ratio: Fraction) -> np.ndarray:
+    """Resample leads × samples, keeping the time of the first sample."""
+    if ratio == 1:
+        return values
+    # An offset would come out as ripple, as the filter's phases differ a little in gain.
+    level = values.mean(axis=1, keepdims=True)
+    taps = _low_pass(max(ratio.numerator, ratio.denominator))
+    resampled = resample_poly(values - level, *ratio.as_integer_ratio(), axis=1, window=taps, padtype="edge")
+    return resampled.astype(np.float32, copy=False) + level
+
+
+def _read(
+    recording: Recording, leads: Sequence[int], start: int, count: int, bounds: np.ndarray
+) -> np.ndarray:
+    """Return leads × `count` working samples from `start` on, held level beyond the segment's `bounds`."""
+    ratio = rate_ratio(recording.fs_hz)
+    up, down = ratio.as_integer_ratio()
+    piece = max(_READ_VALUES // len(recording.leads) // down, 64) * down
+    margin = -(-16 // up) * down
+    stop = start + -(-count // up) * down
+    pieces = []
+    for first in range(start, stop, piece):
+        last = min(first + piece, stop)
+        values = recording.read(first - margin, last + margin).T[leads]
+        values[:, : max(bounds[0] - first + margin, 0)] = np.nan
+        values[:, max(bounds[1] - first + margin, 0) :] = np.nan
+        bridge_gaps(values)
+        kept = slice(margin // down * up, (margin + last - first) // down * up)
+        pieces.append(to_working_rate(values, ratio)[:, kept])
+    return np.concatenate(pieces, axis=1)
+
+
+def _block_edges(r: np.ndarray, segment: np.ndarray, fs_hz: float, n_leads: int) -> Iterator[slice]:
+    """Split the beats evenly, so that no block is left with a few beats and no neighbours."""
+    runs = np.flatnonzero((np.diff(segment) != 0) | (np.diff(r) > 60 * fs_hz)) + 1
+    most = _BLOCK_BEATS if n_leads <= 32 else _BLOCK_BEATS // 4
+    for start, stop in zip([0, *runs], [*runs, len(r)], strict=True):
+        count = max((stop - start) / most, (r[stop - 1] - r[start]) / fs_hz / _BLOCK_S)
+        edges = np.unique(np.linspace(start, stop, int(np.ceil(count)) + 1).round().astype(int))
+        yield from map(slice, edges[:-1], edges[1:])
+
+
+def read_blocks(
+    recording: Recording, r: np.ndarray, leads: Sequence[int], lead_faults: np.ndarray, unreadable: np.ndarray
+) -> Iterator[Block]:
+    """Yield the windows of all beats, in order."""
+    if not len(r):
+        return
+    step = float(1 / rate_ratio(recording.fs_hz))
+    segment = recording.segment_of(r)
+    edges = np.array([*(s.start_sample for s in recording.segments), recording.n_samples])
+    rr = np.where(np.diff(segment) == 0, np.diff(r), np.inf)
+    previous_r, next_r = r - np.append(np.inf, rr), r + np.append(rr, np.inf)
+    after = np.searchsorted(unreadable[:, 0], r, side="right")
+    first = np.maximum(edges[segment], np.minimum(np.append(0, unreadable[:, 1])[after], r))
+    last = np.minimum(edges[segment + 1], np.append(unreadable[:, 0], recording.n_samples)[after]) - 1
+    for beats in _block_edges(r, segment, recording.fs_hz, len(leads)):
+        start = int(r[beats.start] - np.ceil(R_AT * step))
+        offsets = np.rint((r[beats] - start) / step).astype(int) - R_AT
+        bounds = edges[segment[beats.start] :][:2]
+        signal = _read(recording, leads, start, offsets[-1] + WIDTH, bounds)
+        values = sliding_window_view(signal, WIDTH, axis=1).transpose(1, 0, 2)[offsets]
+        origin = start + offsets * step
+        usable = _usable(
+            r[beats], np.minimum(next_r[beats], last[beats]), leads, lead_faults, recording.fs_hz
+        )
+        values -= values[:, :, R_AT - 40 : R_AT - 10].mean(axis=2, keepdims=True)
+        values[~usable] = 0
+        positions = ((samples[beats] - origin) / step for samples in (previous_r, next_r, first, last))
+        yield Block(beats, values, usable, origin, step, *positions)
+
+
+def _usable(
+    r: np.ndarray, limit: np.ndarray, leads: Sequence[int], lead_faults: np.ndarray, fs_hz: float
+) -> np.ndarray:
+    """Return beats × leads. A beat whose every lead is faulty keeps them all."""
+    starts, stops = r - 0.1 * fs_hz, np.minimum(r + 0.5 * fs_hz, limit)
+    usable = np.ones((len(r), len(leads)), bool)
+    near = (lead_faults[:, 2] > starts[0]) & (lead_faults[:, 1] < stops[-1])
+    for lead, start, stop in lead_faults[near & np.isin(lead_faults[:, 0], leads)]:
+        usable[(starts < stop) & (stops > start), leads.index(lead)] = False
+    usable[~usable.any(axis=1)] = True
+    return usable
