@@ -28,7 +28,7 @@ def _within_spans(samples: np.ndarray, first: np.ndarray, last: np.ndarray) -> n
     return np.searchsorted(np.sort(first), samples, "right") > np.searchsorted(np.sort(last), samples, "left")
 
 
-def _ordered(beats: Beats, changes: tuple[BeatChange, ...], fixed_ids: Any = None) -> tuple[BeatChange, ...]:
+def in_order(beats: Beats, changes: tuple[BeatChange, ...], fixed_ids: Any = None) -> tuple[BeatChange, ...]:
     """Add to `changes` the clearing of each mark that they put out of order.
 
     The reader's marks stay, or with `fixed_ids` only those of these beats.
@@ -75,7 +75,7 @@ def adopt(snapshot: Snapshot, analysis: Analysis, title: str) -> Proposal:
     )
     same = analysis.id == snapshot.analysis.id
     values = () if same else (ValueChange("analysis", snapshot.values.get("analysis"), analysis.id),)
-    return Proposal(title, _ordered(beats, changes), values)
+    return Proposal(title, in_order(beats, changes), values)
 
 
 def import_marks(snapshot: Snapshot, imported: ImportedMarks) -> Proposal:
@@ -99,4 +99,4 @@ def import_marks(snapshot: Snapshot, imported: ImportedMarks) -> Proposal:
     changes = beats.changes(ids, columns)
     if imported.complete:
         changes += beats.changes(beats.ids[~np.isin(beats.ids, ids)], {"presence": Presence.DELETED})
-    return Proposal(f"Import {imported.title}", _ordered(beats, changes, given_ids))
+    return Proposal(f"Import {imported.title}", in_order(beats, changes, given_ids))

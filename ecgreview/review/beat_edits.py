@@ -33,7 +33,7 @@ def move_mark(snapshot: Snapshot, beat_id: int, kind: str, sample: float | None)
     base, at, lead = kind.partition("@")
     marks = beat_marks(snapshot, row, lead)
     title = snapshot.scheme.title(kind)
-    columns: dict[str, Any] = {f"origin/{kind}": Origin.EDITED}
+    columns: dict[str, Any] = {f"origin/{kind}": Origin.EDITED, "disputed": False}
     if sample is None:
         if kind == "r":
             raise EditError("a beat needs its R peak: delete or reject the beat instead")
@@ -49,11 +49,11 @@ def move_mark(snapshot: Snapshot, beat_id: int, kind: str, sample: float | None)
 
 
 def _set(snapshot: Snapshot, ids: ArrayLike, title: str, columns: Mapping[str, Any]) -> Proposal:
-    """Give beats the same values. `title` has `{}` where their number goes."""
+    """Give beats values, which also settles any dispute about them. `title` has `{}` where their number goes."""
     ids = snapshot.beats.ids[np.unique(snapshot.beats.rows(ids))]
     focus = int(ids[0]) if len(ids) else None
     title = title.replace("{}", count_beats(len(ids)), 1)
-    return Proposal(title, snapshot.beats.changes(ids, columns), focus=focus)
+    return Proposal(title, snapshot.beats.changes(ids, {**columns, "disputed": False}), focus=focus)
 
 
 def reject(snapshot: Snapshot, ids: ArrayLike, reason: str = "") -> Proposal:

@@ -41,6 +41,7 @@ COLUMNS: dict[str, tuple[Any, Any]] = {
     "relabelled": (np.bool_, False),
     "rejected": (np.bool_, False),
     "reject_reason": (np.str_, ""),
+    "disputed": (np.bool_, False),
     "family": (np.int32, -1),
     "doubt": (np.float64, np.nan),
     "reason": (np.int32, 0),
@@ -79,6 +80,11 @@ class Beats:
         columns = {"presence": np.full(len(analysis), Presence.PRESENT), **analysis_columns(analysis)}
         stored = {name: np.array(values, column_type(name)[0]) for name, values in columns.items()}
         return cls(np.arange(1, len(analysis) + 1), stored)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that were ever written. Any other holds its default."""
+        return tuple(self._stored)
 
     def _column(self, column: str) -> np.ndarray:
         if column in self._stored:

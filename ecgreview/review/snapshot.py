@@ -57,6 +57,7 @@ class Snapshot:
     ``conclusion``        the reader's text for the report
     ``scheme``            see `Scheme`
     ``reading``           {start, blind}: how this reading began
+    ``adjudication``      {first, second, disputes}: the readings that this one settles
     ``signoff``           {reader, time} while the reading is locked
     """
 
@@ -102,7 +103,7 @@ class Snapshot:
         return bool(self.values.get("reading", {}).get("blind"))
 
     def lead_repair(self, index: int) -> dict[str, Any]:
-        """The lead's name, the factor on its gain, and whether it is excluded (None: the analysis decides)."""
+        """The lead's name, the factor on its gain, and `excluded`, where None leaves it to the analysis."""
         untouched = {"name": self.stored.names[index], "scale": 1.0, "excluded": None}
         return untouched | self.values.get(f"lead/{index}", {})
 
