@@ -9,7 +9,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from .readers import TEXT, WFDB, Head, reader_for
-from .reading import locate, refusing
+from .reading import locate
+from .refusal import refusing
 from .source import Damaged
 from .wfdb_header import read_header
 

@@ -1,23 +1,19 @@
 """Open any recording."""
 
 import hashlib
-import struct
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError
 from ..recording import Recording
 from .assemble import assemble
 from .options import ReadOptions
 from .readers import READERS, TEXT, WFDB, Head, Reader, reader_for
+from .refusal import refusing
 from .source import Damaged, Source
 from .wfdb_header import read_header
 
 _HASHED_AT_ONCE_BYTES = 2**26
-_PARSE_ERRORS = (ValueError, LookupError, ArithmeticError, EOFError, struct.error, zlib.error, RecursionError)
 
 
 def read(path: str | Path, options: ReadOptions | None = None) -> Recording:
@@ -56,25 +52,6 @@ def _sha256(files: list[Path]) -> str:
             while block := file.read(2**22):
                 digest.update(block)
     return digest.hexdigest()
-
-
-@contextmanager
-def refusing(path: str | Path) -> Iterator[None]:
-    """Turn whatever a parser makes of a bad file into one error that names the file."""
-    try:
-        yield
-    except Damaged as error:
-        raise InputError(path, str(error)) from None
-    except FileNotFoundError:
-        raise InputError(path, "there is no such file") from None
-    except OSError as error:
-        raise InputError(path, f"it cannot be read ({error.strerror or error})") from error
-    except MemoryError:
-        raise InputError(path, "it needs more memory than this computer has") from None
-    except _PARSE_ERRORS as error:
-        raise InputError(
-            path, f"it is truncated or corrupt ({' '.join(str(error).split())[:120]})"
-        ) from error
 
 
 def read_source(path: Path, options: ReadOptions) -> tuple[Path, Source]:

@@ -18,7 +18,7 @@ MAX_LOADED_BYTES = 2**30
 
 
 class Damaged(Exception):
-    """Raised by a parser with the cause alone. `reading.refusing` adds the file's name."""
+    """Raised by a parser with the cause alone. `refusing` adds the file's name."""
 
 
 @dataclass

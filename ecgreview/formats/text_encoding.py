@@ -13,7 +13,7 @@ _MARKS = (
 
 
 def encoding_of(data: bytes, declared: str = "") -> str:
-    """Go by the byte-order mark, the zero bytes, valid UTF-8, the file's own word and the letters, in turn."""
+    """Go by the byte-order mark, zero bytes, valid UTF-8, the declaration and the letters, in turn."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -34,7 +34,7 @@ class _Segment:
         self.n_frames = min(self.claimed, held)
 
     def read_into(self, out: np.ndarray, signals: list[Signal | None], start: int, stop: int) -> None:
-        """Fill the columns of the signals that this segment has: as stored, or scaled where `out` is float."""
+        """Fill the columns of the signals that it has: as stored, or scaled where `out` is float."""
         for file in self.files.values():
             where = {id(signal): position for position, signal in enumerate(file.signals)}
             held = {column: s for column, s in enumerate(signals) if s and id(s) in where}

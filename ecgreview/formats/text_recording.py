@@ -1,0 +1,167 @@
+"""Samples as CSV or other text, with leads in columns or in rows."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..recording import ArraySamples
+from .lead_names import is_ecg_name
+from .options import ReadOptions, split_names
+from .source import Channel, Damaged, Source, check_channel_count, read_whole
+from .text_encoding import decode
+from .text_table import TextTable, parse_table
+from .text_values import compact, sample_values
+from .time_column import COUNTER_NAME, TIME_NAME, rises_steadily, seconds_per_unit, timing
+from .units import mv_per_unit
+
+_VALUE = r"(\d+(?:[.,]\d+)?)"
+_RATE = re.compile(
+    r"(?:sampl\w*[ _-]?(?:rate|freq\w*)|\b(?:fs|srate|abtastrate|abtastfrequenz))(?:[ _]?[\[(]?(k?)hz[\])]?)?"
+    rf"[\s:=,;\"']*{_VALUE}\s*(k(?=hz))?",
+    re.I,
+)
+_BARE_RATE = re.compile(rf"(?<![-–\d.,]){_VALUE}\s*(?:Hz|samples?/s)", re.I)
+_FILTER = re.compile(r"filter|notch|pass|band|mains|line|cut", re.I)
+_UNIT = re.compile(r"(?:\bunits?\W+|\bin |[\[(])([muµμ�]?V|(?:milli|micro)?volts?)\b", re.I)
+_GENERIC_NAME = re.compile(
+    r"(var|col(umn)?|unnamed:?|field|value|data|signal|amplitude|voltage)[ _]?\d*|\d+", re.I
+)
+_GLASGOW = re.compile(r"\s*(\d+\.\d +){6}\d+\s*\n.*\n.*\.map\d+")
+
+
+def read(path: Path, options: ReadOptions) -> Source:
+    text = decode(read_whole(path))
+    if _GLASGOW.match(text):
+        return _glasgow_map(text)
+    table = parse_table(text)
+    del text
+    if table.column("r_sample", "beat_id") is not None:
+        raise Damaged("it is a table of beats, not a recording; open the recording, then import these marks")
+    if not table.lines:
+        raise Damaged("it is text, but holds no samples")
+    notes: list[str] = []
+    values, clocks, words = sample_values(table, notes)
+    labels, units = table.header, table.units
+    if table.width > max(len(values), 64):
+        values, labels, units = _leads_from_rows(table, values, words)
+        clocks = words = set()
+    if len(words) == values.shape[1] or len(values) < 10:
+        raise Damaged("it is text, but holds no table of samples")
+    check_channel_count(values.shape[1])
+    blank = [""] * values.shape[1]
+    labels, units = labels or blank, units or blank
+    if (
+        np.array_equal(values[0], np.arange(values.shape[1]) + values[0, 0])
+        and len(blank) > 2
+        and not any(labels)
+    ):
+        values = values[1:]  # a header of column numbers
+
+    source = Source(
+        "text", [], lambda picked: ArraySamples(compact(values[:, columns][:, picked])), notes=notes
+    )
+    remarks = "\n".join(table.comments)
+    fs_hz = _stated_rate(remarks)
+    columns = []
+    for column, (label, unit) in enumerate(zip(labels, units, strict=True)):
+        generic = column < 2 and (
+            not label or _GENERIC_NAME.fullmatch(label) or COUNTER_NAME.fullmatch(label)
+        )
+        counts = generic and len(labels) > 1 and rises_steadily(values[:, column])
+        if column in clocks or counts or TIME_NAME.fullmatch(label):
+            if step := re.fullmatch(rf"{_VALUE} ?sec", unit):  # PhysioBank's column of sample numbers
+                fs_hz = fs_hz or round(1 / float(step[1].replace(",", ".")), 2)
+            elif not (fs_hz or options.fs_hz or (label and COUNTER_NAME.fullmatch(label))):
+                unit_s = 1.0 if column in clocks else seconds_per_unit(f"{label} {unit}")
+                fs_hz, source.runs_s = timing(values[:, column], unit_s) or (None, [])
+        elif column not in words and not np.isnan(values[:, column]).all():
+            columns.append(column)
+    if not columns:
+        raise Damaged("it is text, but has no column of samples")
+    stated = _UNIT.search(remarks)
+    source.channels = [_channel(labels[i], units[i] or (stated[1] if stated else ""), fs_hz) for i in columns]
+    _apply_biosppy(source.channels, remarks)
+    _apply_opensignals(source.channels, remarks, columns)
+    if len(columns) == 1 and not source.channels[0].name:
+        source.channels[0].name = "ECG" if any(labels) else ""
+    source.identity["comments"] = remarks[:4000]
+    return source
+
+
+def _leads_from_rows(
+    table: TextTable, values: np.ndarray, words: set[int]
+) -> tuple[np.ndarray, list[str], list[str]]:
+    """Turn a table whose rows are leads, each perhaps after its name and unit."""
+    named = sorted(words)[:2]
+    heads = [[table.dialect.split(line[:200])[i] for i in named] for line in table.lines[: len(values)]]
+    values = np.delete(values, sorted(words), axis=1)
+    if table.header:  # a first row of times, which its name sets apart
+        times = [table.number(cell) for column, cell in enumerate(table.header) if column not in words]
+        if np.isfinite(times).all():
+            values, heads = np.vstack([times, values]), [[table.header[i] for i in named], *heads]
+    labels = [head[0] for head in heads] if named else []
+    return values.T, labels, [head[1] for head in heads] if len(named) > 1 else []
+
+
+def _stated_rate(remarks: str) -> float | None:
+    if match := _RATE.search(remarks):
+        grouped = re.fullmatch(r"[1-9],000", match[2])
+        return float(match[2].replace(",", "" if grouped else ".")) * (1000 if match[1] or match[3] else 1)
+    bare = [_BARE_RATE.findall(line) for line in remarks.splitlines() if not _FILTER.search(line)]
+    rates = {float(rate.replace(",", ".")) for line in bare for rate in line}
+    return rates.pop() if len(rates) == 1 and min(rates) >= 100 else None
+
+
+def _channel(label: str, unit: str, fs_hz: float | None) -> Channel:
+    """Split a heading such as `II (mV)` or `V1_uV` into name and unit."""
+    match = re.fullmatch(r"(.*?)(?:\s*[\[(](.+)[\])]|[ _/]+(?:in )?([muµμ]V|\w*volts?))", label, re.I)
+    if match and (match[3] or mv_per_unit(match[2]) or not is_ecg_name(label)):
+        label, unit = match[1], match[2] or match[3]
+    unit = unit.strip("[]() ")
+    return Channel("" if _GENERIC_NAME.fullmatch(label) else label, fs_hz, unit)
+
+
+def _apply_biosppy(channels: list[Channel], remarks: str) -> None:
+    """BioSPPy's Simple Text Format gives the names in a comment."""
+    if labels := re.search(r"^(?:Labels|Leads)\s*:=?(.*)", remarks, re.M | re.I):
+        names = split_names(labels[1])
+        if len(names) == len(channels):
+            for channel, name in zip(channels, names, strict=True):
+                channel.name = name
+
+
+def _apply_opensignals(channels: list[Channel], remarks: str, columns: list[int]) -> None:
+    """OpenSignals describes its columns in JSON. The ECG sensors' data sheets give the scale."""
+    described = re.search(r'^\{.*"sampling rate".*\}$', remarks, re.M)
+    if not described:
+        return
+    found: list[Channel] = []
+    for device in json.loads(described[0]).values():
+        sensors = dict(zip(device["label"], device["sensor"], strict=False))
+        bits = device["resolution"][-len(sensors) :]
+        bits = dict(zip(device["label"], bits, strict=False))
+        span_mv = 3.3 / 1.1 if "bitalino" in device["device"] else 3 / 1.019
+        for column in device["column"]:
+            ecg = str(sensors.get(column)).startswith("ECG")
+            levels = 2 ** min(bits.get(column, 1), 32)
+            name = "ECG" if ecg else sensors.get(column, column)
+            found.append(Channel(name, device["sampling rate"], "mV", span_mv / levels, levels / 2, ecg))
+    channels[:] = [found[column] for column in columns]
+
+
+def _glasgow_map(text: str) -> Source:
+    """One averaged beat of a Dalhousie map: sample, ms, flags, RA, LA, LL and the nodes, in µV."""
+    lines = text.split("\n")
+    values = np.loadtxt(lines[4:], ndmin=2)
+    step_ms, *_, n_samples = map(float, lines[0].split())
+    names = ["RA", "LA", "LL", *(f"E{node:03}" for node in range(1, values.shape[1] - 5))]
+    return Source(
+        "Glasgow map",
+        [Channel(name, 1000 / step_ms, "uV") for name in names],
+        lambda picked: ArraySamples(compact(values[:, 3:][:, picked])),
+        whole_share=min(len(values) / n_samples, 1),
+        identity={"comments": lines[1]},
+        facts={"single_beat": True},
+    )

@@ -1,0 +1,98 @@
+"""The sampling rate and the gaps that a column of times gives."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from .source import Damaged
+from .text_table import CLOCK
+
+TIME_NAME = re.compile(
+    r"(elapsed|rel(ative)?|abs(olute)?|sample|clock|date)?[ _]?"
+    r"(time(stamps?|s)?|t|tm|ts|zeit|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|s|secs?|seconds|ms|msec|millis\w*)"
+    r"([ _/].*| ?[\[(].*|ms|s|sec)?",
+    re.I,
+)
+COUNTER_NAME = re.compile(
+    r"|#|n|no\.?|nr\.?|i|idx|index|row|nseq|unnamed.*|samples?([ _]?(#|no\.?|n\w*|ind\w*|interval))?", re.I
+)
+_SECONDS = {
+    r"ms|msecs?|milli\w*": 1e-3,
+    r"[uµμ]s|micro\w*": 1e-6,
+    r"ns|nano\w*": 1e-9,
+    r"s|secs?|seconds?": 1.0,
+    r"min|minutes?": 60.0,
+}
+_USUAL_STEP_S = (2e-5, 0.0201)
+
+
+class Timing(NamedTuple):
+    fs_hz: float
+    runs_s: list[tuple[float, float]]
+
+
+def clock_seconds(cell: str) -> float:
+    """Turn `9:10.003` or `2020-05-18 15:48:11,5` into seconds of the day."""
+    match = CLOCK.fullmatch(cell.strip("'\" "))
+    if not match:
+        return np.nan
+    parts = match[2].replace(",", ".").split(":")
+    if len(parts) == 4:
+        parts[2:] = [".".join(parts[2:])]
+    return sum(float(part) * 60**power for power, part in enumerate(reversed(parts)))
+
+
+def unwrap_clock(seconds: np.ndarray) -> np.ndarray:
+    """Let a clock run on past the hour, noon or midnight at which it starts again."""
+    steps = np.diff(seconds, prepend=seconds[0])
+    for period in (3600, 43_200, 86_400):
+        seconds = seconds + period * np.cumsum(np.abs(steps + period) < 2)
+    return seconds
+
+
+def seconds_per_unit(label: str) -> float | None:
+    """Return the unit of time that a column's name or unit gives."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).lower())
+    return next((size for word in words for unit, size in _SECONDS.items() if re.fullmatch(unit, word)), None)
+
+
+def rises_steadily(values: np.ndarray) -> bool:
+    """Whether an unnamed column can only be a time or a counter."""
+    steps = np.diff(values)
+    return len(steps) > 4 and bool((steps >= 0).all() and (steps > 0).mean() > 0.2)
+
+
+def timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
+    """Fit the rate to all the times, since each may be rounded. None where they may only count samples."""
+    if len(times) < 3 or not np.isfinite(times).all():
+        return None
+    steps = np.diff(times)
+    if (steps < 0).any():
+        raise Damaged(
+            f"its time runs backwards at sample {np.argmax(steps < 0) + 1:,}; give --fs HZ to ignore it"
+        )
+    if not (steps > 0).any():
+        return None
+    tick = float(np.median(steps[steps > 0]))
+    if unit_s is None:
+        if np.allclose(steps, 1):
+            return None
+        unit_s = 1.0 if steps.mean() < _USUAL_STEP_S[1] or tick < _USUAL_STEP_S[1] else 1e-3
+    whole = np.allclose(steps, tick * np.rint(steps / tick), atol=tick / 20)
+    exact = whole and np.mean(np.abs(steps - tick) < tick / 20) > 0.98
+    starts = [0, *(np.flatnonzero(steps > (1.5 if exact else 4) * tick) + 1).tolist()]
+    if len(starts) > len(times) / 20 + 1:
+        raise Damaged("its times are not evenly spaced; give --fs HZ to ignore them")
+    runs = np.split(times, starts[1:])
+    centred = [np.arange(len(run)) - (len(run) - 1) / 2 for run in runs]
+    step = sum(n @ (run - run[0]) for n, run in zip(centred, runs, strict=True)) / sum(n @ n for n in centred)
+    if step <= 0:
+        return None
+    fs_hz = 1 / (step * unit_s)
+    slack = fs_hz * (
+        1e-7 if exact and np.ptp(steps) < tick * 1e-6 else 0.5 * tick / step / max(map(len, runs))
+    )
+    fs_hz = next((round(fs_hz, d) for d in range(4) if abs(round(fs_hz, d) - fs_hz) <= slack), fs_hz)
+    runs_s = [(start / fs_hz, float(times[start] - times[0]) * unit_s) for start in starts]
+    return Timing(float(fs_hz), runs_s if len(starts) > 1 else [])
