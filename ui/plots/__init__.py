@@ -1,0 +1,1 @@
+"""Plots and 3D views that know nothing of a review."""

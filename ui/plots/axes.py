@@ -1,0 +1,70 @@
+"""Axes for plots, and the link that keeps time axes together."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QObject, Signal
+
+TIME_LABEL = "Time (min:s)"
+_TIME_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
+
+
+def clock(time_s: float, decimals: int = 0) -> str:
+    """As 12:05, or as 1:12:05 from an hour on."""
+    minutes, seconds = divmod(round(abs(float(time_s)), decimals), 60)
+    hours, minutes = divmod(int(minutes), 60)
+    start = f"{hours}:{minutes:02d}" if hours else str(minutes)
+    return f"{'−' if time_s < 0 else ''}{start}:{seconds:0{3 + decimals if decimals else 2}.{decimals}f}"
+
+
+class Axis(pg.AxisItem):
+    """One level of round ticks, as far apart as their text needs."""
+
+    def __init__(self, orientation: str, is_time: bool = False) -> None:
+        super().__init__(orientation, maxTickLength=4)
+        self.is_time = is_time
+        self.enableAutoSIPrefix(False)
+        self.setStyle(maxTextLevel=0, tickAlpha=255, hideOverlappingLabels=False)
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        least = abs(high - low) * (52 if self.orientation == "bottom" else 22) / max(size, 1)
+        if not least > 0:
+            return []
+        decade = 10 ** np.floor(np.log10(least))
+        steps = (*(_TIME_STEPS_S if self.is_time else ()), *(decade * step for step in (1, 2, 5, 10)))
+        return [(float(next(step for step in steps if step >= least)), 0)]
+
+    def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
+        if self.is_time:
+            return [clock(value, int(spacing < 1)) for value in values]
+        return [f"{round(value / spacing) * spacing + 0.0:.6g}".replace("-", "−") for value in values]
+
+    def ticks_in(self, size: float) -> list[float]:
+        if self._tickLevels is not None:
+            return [at for at, _ in self._tickLevels[0]]
+        return [at for _, level in self.tickValues(*self.range, size) for at in level]
+
+
+class TimeLink(QObject):
+    """The stretch that every linked plot shows: `zoom`, or else the `whole` recording."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.whole: tuple[float, float] | None = None
+        self.zoom: tuple[float, float] | None = None
+
+    def set_whole(self, whole: tuple[float, float]) -> None:
+        if whole != self.whole:
+            self.whole, self.zoom = whole, None
+            self.changed.emit()
+
+    def set_zoom(self, zoom: tuple[float, float] | None) -> None:
+        if zoom and self.whole:
+            span = zoom[1] - zoom[0]
+            start = min(max(zoom[0], self.whole[0]), self.whole[1] - span)
+            zoom = (start, start + span) if span < self.whole[1] - self.whole[0] else None
+        self.zoom = zoom
+        self.changed.emit()

@@ -1,0 +1,32 @@
+"""The plots' colours by name, in a light and a dark set that stay apart for colour-blind readers."""
+
+from PySide6.QtGui import QColor, QPalette
+
+_LIGHT_AND_DARK = {
+    "blue": ("#1f6fb5", "#62aef0"),
+    "orange": ("#d45d00", "#ff9d4d"),
+    "green": ("#00866a", "#3fcfa5"),
+    "purple": ("#9a4fb0", "#d29bea"),
+    "red": ("#c2273a", "#ff7b86"),
+    "gold": ("#a67c00", "#e8c547"),
+    "teal": ("#0d8ea6", "#5fd4e8"),
+    "grey": ("#78808a", "#8e97a3"),
+}
+CYCLE = ("blue", "orange", "green", "purple", "gold", "teal", "red", "grey")
+
+
+def is_dark(palette: QPalette) -> bool:
+    return palette.base().color().lightness() < 128
+
+
+def colour(name: str, palette: QPalette, alpha: float = 1.0) -> QColor:
+    """`name` is one of `CYCLE`, `ink`, `paper`, `muted`, or a colour such as `#336699`."""
+    ink, paper = palette.color(QPalette.ColorGroup.Active, QPalette.ColorRole.Text), palette.base().color()
+    if name in _LIGHT_AND_DARK:
+        result = QColor(_LIGHT_AND_DARK[name][is_dark(palette)])
+    elif name == "muted":
+        result = QColor("#a3abb6" if is_dark(palette) else "#5b6470")
+    else:
+        result = QColor({"ink": ink, "paper": paper}.get(name, name))
+    result.setAlphaF(alpha)
+    return result

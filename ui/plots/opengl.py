@@ -1,0 +1,114 @@
+"""Renders 3D views with OpenGL into a picture.
+
+A QOpenGLWidget would make Qt compose the whole window through OpenGL, which slows every other view
+where OpenGL runs in software, and blanks the window where it fails.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from PySide6.QtCore import QCoreApplication, QSize
+from PySide6.QtGui import QColor, QImage, QOffscreenSurface, QOpenGLContext
+from PySide6.QtOpenGL import (
+    QOpenGLBuffer,
+    QOpenGLFramebufferObject,
+    QOpenGLFramebufferObjectFormat,
+    QOpenGLShader,
+    QOpenGLShaderProgram,
+)
+
+_VERTEX = """
+attribute highp vec3 position; attribute lowp vec4 colour; varying lowp vec4 shade;
+void main() { gl_Position = vec4(position, 1.0); shade = colour; }
+"""
+_FRAGMENT = "varying lowp vec4 shade; void main() { gl_FragColor = shade; }"
+
+
+class NoOpenGL(Exception):
+    """The text says what is missing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Triangles. Each row of `vertices` is x, y and depth from −1 to 1, then RGBA."""
+
+    vertices: np.ndarray
+    opaque: bool
+
+
+class Renderer:
+    def __init__(self) -> None:
+        self._context = QOpenGLContext(QCoreApplication.instance())
+        if not self._context.create():
+            raise NoOpenGL("this display has no OpenGL")
+        self._surface = QOffscreenSurface(None, self._context)
+        self._surface.setFormat(self._context.format())
+        self._surface.create()
+        if not self._context.makeCurrent(self._surface):
+            raise NoOpenGL("the OpenGL driver does not respond")
+        self._program = QOpenGLShaderProgram(self._context)
+        self._program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Vertex, _VERTEX)
+        self._program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Fragment, _FRAGMENT)
+        self._program.bindAttributeLocation("position", 0)
+        self._program.bindAttributeLocation("colour", 1)
+        if not (self._program.link() and QOpenGLFramebufferObject.hasOpenGLFramebufferObjects()):
+            raise NoOpenGL("this display's OpenGL is older than version 2")
+        try:
+            from OpenGL import GL
+            from OpenGL.error import Error
+        except (ImportError, OSError, AttributeError) as error:
+            raise NoOpenGL("the OpenGL library is not installed") from error
+        self._gl, self._error = GL, Error
+        self._buffer = QOpenGLBuffer()
+        self._buffer.create()
+        self._target: QOpenGLFramebufferObject | None = None
+
+    def render(self, batches: Sequence[Batch], size: QSize, background: QColor) -> QImage:
+        if not self._context.makeCurrent(self._surface):
+            raise NoOpenGL("the OpenGL driver stopped responding")
+        if self._target is None or self._target.size() != size:
+            layout = QOpenGLFramebufferObjectFormat()
+            layout.setAttachment(QOpenGLFramebufferObject.Attachment.Depth)
+            layout.setSamples(4)
+            self._target = QOpenGLFramebufferObject(size, layout)
+        if not self._target.bind():
+            raise NoOpenGL("OpenGL has no room for a picture of this size")
+        try:
+            self._draw(batches, size, background)
+            return self._target.toImage()
+        except self._error as error:
+            raise NoOpenGL("the OpenGL driver failed") from error
+        finally:
+            self._context.doneCurrent()
+
+    def _draw(self, batches: Sequence[Batch], size: QSize, background: QColor) -> None:
+        gl = self._gl
+        gl.glViewport(0, 0, size.width(), size.height())
+        gl.glClearColor(background.redF(), background.greenF(), background.blueF(), 1)
+        gl.glDepthMask(True)
+        gl.glClear(gl.GL_COLOR_BUFFER_BIT | gl.GL_DEPTH_BUFFER_BIT)
+        gl.glEnable(gl.GL_DEPTH_TEST)
+        gl.glDepthFunc(gl.GL_LEQUAL)
+        gl.glEnable(gl.GL_BLEND)
+        gl.glBlendFuncSeparate(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA, gl.GL_ZERO, gl.GL_ONE)
+        self._program.bind()
+        self._buffer.bind()
+        for batch in batches:
+            content = batch.vertices.astype(np.float32).tobytes()
+            self._buffer.allocate(content, len(content))
+            for location, offset, count in ((0, 0, 3), (1, 12, 4)):
+                self._program.enableAttributeArray(location)
+                self._program.setAttributeBuffer(location, int(gl.GL_FLOAT), offset, count, 28)
+            gl.glDepthMask(batch.opaque)
+            gl.glDrawArrays(gl.GL_TRIANGLES, 0, len(batch.vertices))
+
+
+@cache
+def shared_renderer() -> Renderer | NoOpenGL:
+    """The one renderer of all views, or why there is none."""
+    try:
+        return Renderer()
+    except NoOpenGL as problem:
+        return problem
