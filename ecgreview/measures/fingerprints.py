@@ -65,14 +65,15 @@ class Fingerprints:
         # A knot lies a little before its onset, which can take it past the end of what is read.
         low = np.maximum(np.searchsorted(knots, self.first) - KNOT_REACH, 0)
         high = np.minimum(np.searchsorted(knots, self.last + margin) + KNOT_REACH, len(knots))
-        epoch = _mix(seed, r, onset, sums[high] - sums[low])
-        self.cut = _mix(epoch, qrs_end, t_peak, t_end)
-        """Of the beat's own samples and marks."""
+        self.epoch = _mix(seed, r, onset, sums[high] - sums[low])
+        """Of the beat's own samples."""
+        self.cut = _mix(self.epoch, qrs_end, t_peak, t_end)
+        """Of those and its marks."""
 
         self.members = np.flatnonzero(snapshot.kept & ~snapshot.ectopic & (onset >= 0))
         """The rows that may be part of a PCR basis."""
         self._divide(snapshot)
-        sums = _running_sum(epoch[self.members])
+        sums = _running_sum(self.epoch[self.members])
         enough = settings.pcr & (self.member_stop - self.member_start >= pcr.FEWEST_BEATS)
         self.basis = np.where(enough, sums[self.member_stop] - sums[self.member_start], np.uint64(0))
         """Of each block's members, and 0 for a block without a basis."""

@@ -104,14 +104,14 @@ class Waveforms:
         bounds = self.loop_bounds(row)
         if bounds is None or not len(self.space.leads):
             return None
-        basis = self._basis(row)
+        basis = self.basis(row)
         values = basis.denoise(cut.channels, cut.r_index) if basis else cut.channels
         onset, qrs_end, t_end = (cut.r_index + bound for bound in bounds)
         if not np.isfinite(values[onset : t_end + 1].sum()):
             return None
         return values[onset : qrs_end + 1], values[qrs_end : t_end + 1]
 
-    def _basis(self, row: int) -> pcr.Basis | None:
+    def basis(self, row: int) -> pcr.Basis | None:
         prints = self._prints
         key = int(prints.denoised_by[row])
         if not key:

@@ -79,9 +79,10 @@ def _bridged(values: np.ndarray) -> np.ndarray:
     return values
 
 
-def _zero_phase(
+def zero_phase(
     values: np.ndarray, pad: int, fs_hz: float, low_pass_hz: float, order: int, notch_hz: float = 0
 ) -> np.ndarray:
+    """Low-pass samples × leads without a hole, after mirroring `pad` samples at either end."""
     from scipy import fft
 
     length = fft.next_fast_len(len(values) + 2 * pad, real=True)
@@ -138,7 +139,7 @@ class FilteredSignal:
                 lead -= median_filter(np.ascontiguousarray(lead), 2 * half_median + 1)
         if self.low_pass_hz or self.notch_hz:
             pad = self._ringing if (start == first or stop == end) else 0
-            values = _zero_phase(values, pad, fs_hz, self.low_pass_hz, preset.order, self.notch_hz)
+            values = zero_phase(values, pad, fs_hz, self.low_pass_hz, preset.order, self.notch_hz)
         block = values[inner]
         if preset.high_pass_hz:
             block -= self._trend(at, len(block), first, end)
@@ -155,7 +156,7 @@ class FilteredSignal:
         bins_hz = self.recording.fs_hz / self._bin
         # The complement of a low pass with this corner is 3 dB down at the preset's frequency.
         corner_hz = self.preset.high_pass_hz * np.sqrt(np.sqrt(2) - 1)
-        trend = _zero_phase(means, round(_TREND_REACH_S * bins_hz), bins_hz, corner_hz, 2)
+        trend = zero_phase(means, round(_TREND_REACH_S * bins_hz), bins_hz, corner_hz, 2)
         centres = starts[0] + (np.arange(len(means)) + 0.5) * self._bin
         return np.column_stack([np.interp(at + np.arange(length), centres, lead) for lead in trend.T])
 
@@ -176,7 +177,7 @@ def filter_beat(
     missing = np.isnan(values)
     low_pass_hz, notch_hz = _corners(preset, notch_hz, fs_hz, values.shape[1])
     if low_pass_hz or notch_hz:
-        values = _zero_phase(
+        values = zero_phase(
             _bridged(values), len(values), fs_hz, low_pass_hz, PRESETS[preset].order, notch_hz
         )
     values[missing] = np.nan
