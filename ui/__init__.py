@@ -1,0 +1,1 @@
+"""The desktop application. It draws and passes gestures on; every number comes from `ecgreview`."""

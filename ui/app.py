@@ -1,0 +1,60 @@
+"""Starts the application."""
+
+import gc
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from ecgreview.formats import ReadOptions
+from ecgreview.version import __version__
+
+from .icons import icon
+
+
+def prepare() -> None:
+    """What Qt must be told before the application exists."""
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+
+
+def application() -> QApplication:
+    if (app := QApplication.instance()) is None:
+        prepare()
+        app = QApplication(sys.argv[:1])
+    assert isinstance(app, QApplication)
+    if app.applicationVersion() != __version__:
+        app.setApplicationName("ECG Review")
+        app.setApplicationVersion(__version__)
+        app.setWindowIcon(icon("app"))
+        if sys.platform == "linux":
+            font = app.font()
+            font.setPointSizeF(min(font.pointSizeF(), 9.5))
+            app.setFont(font)
+        # The GUI thread lets go of the interpreter at many calls, and must get it back soon.
+        sys.setswitchinterval(0.0005)
+        _collect_on_gui_thread(app)
+    return app
+
+
+def _collect_on_gui_thread(app: QApplication) -> None:
+    """A collection that a job set off would destroy Qt objects on that job's thread, and crash."""
+
+    def collect() -> None:
+        young, middle, old = gc.get_count()
+        if young > 2000:
+            gc.collect(2 if old > 30 else 1 if middle > 5 else 0)
+
+    gc.disable()
+    timer = QTimer(app, interval=250)
+    timer.timeout.connect(collect)
+    timer.start()
+
+
+def run(path: Path | None = None, options: ReadOptions | None = None, demo: str | None = None) -> int:
+    app = application()
+    from .window import Window
+
+    window = Window()
+    window.show()
+    return app.exec()

@@ -1,0 +1,15 @@
+"""Every part of the window. Each has an `install(window)` that adds its actions, docks and pages."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .window import Window
+
+
+def features() -> list[Callable[["Window"], None]]:
+    from .shell.feature import install as shell
+
+    return [
+        shell,
+    ]

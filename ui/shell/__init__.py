@@ -1,0 +1,1 @@
+"""What surrounds the views: files, menus, the start page, messages and help."""
