@@ -11,6 +11,7 @@ from ..errors import EditError
 from ..project.keeper import Keeper
 from ..review.edit import MAIN_READING, Edit, EditKind, Proposal
 from ..review.reading import Reading, repetition, reversal
+from ..review.readings import AUTOMATIC
 from ..review.snapshot import SignalCache, Snapshot
 from ..signal.analysis import Analysis
 
@@ -42,7 +43,9 @@ class Ledger:
         self._signals = SignalCache()
         self._readings: dict[str, Reading] = {}
         self._revision = 0
-        self.snapshot = self.snapshot_of(MAIN_READING)
+        if self.reader in self.readings:  # Where a reader has a reading of their own, they see that one.
+            self.reading = self.reader
+        self.snapshot = self.snapshot_of(self.reading)
 
     @property
     def readings(self) -> list[str]:
@@ -115,6 +118,15 @@ class Ledger:
         with self._writing():
             proposal = gesture(self.snapshot, *arguments)
             return self._commit(proposal, "fixed" if fixed else "do") if proposal else None
+
+    def start_reading(self, name: str, gesture: Callable[..., Proposal], *arguments: object) -> None:
+        """Open a new reading, whose first edit is `gesture(the automatic marks, *arguments)`."""
+        with self._writing():
+            if not name.strip() or name in (*self.readings, AUTOMATIC):
+                raise EditError(f"{name!r} cannot name a new reading: it is empty or taken")
+            first = gesture(self.snapshot_of(name), *arguments)
+            self.reading = name
+            self.record([Edit(first.title, first.beats, first.values, None, self.reader, name, "fixed")])
 
     @property
     def next_undo(self) -> Edit | None:

@@ -28,6 +28,10 @@ def begin(
     return Review(Keeper(recording, Analysis.empty(settings or Settings()), source, options), reader)
 
 
+def load_project(path: Path, reader: str | None = None, read_only: bool = False) -> Review:
+    return Review(Keeper.open(path, read_only), reader)
+
+
 def load(
     path: Path,
     options: formats.ReadOptions | None = None,
@@ -37,7 +41,7 @@ def load(
 ) -> Review:
     """Open a project, or a recording without marking it, which is quick at any length."""
     if is_project(path):
-        return Review(Keeper.open(path, read_only), reader)
+        return load_project(path, reader, read_only)
     return begin(formats.read(path, options), settings, path, options, reader)
 
 

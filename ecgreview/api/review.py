@@ -18,10 +18,11 @@ from ..review.spread_plan import apply_spread
 from ..settings import CHOICES, MARKING, Settings
 from ..signal.analysis import Analysis
 from ..signal.pipeline import analyse
+from .curation import Curation
 from .ledger import Ledger
 
 
-class Review:
+class Review(Curation):
     """Made by `ecgreview.open`. Each edit is one step of undo, and takes one beat id or many."""
 
     def __init__(self, keeper: Keeper, reader: str | None = None) -> None:

@@ -14,6 +14,11 @@ COMMANDS = {
     "demo": "open a simulated exercise test",
     "analyze": "mark recordings, and write their projects, beat tables and summaries",
     "info": "show a recording's rate, length and leads",
+    "study": "run a study: analyse, import, merge, compare and release",
+    "merge": "take the edits of other copies into a project",
+    "agreement": "compare two readings of a project",
+    "audit": "write a project's audit trail as a table",
+    "verify": "replay a project's log and check its samples",
 }
 
 

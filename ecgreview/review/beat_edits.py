@@ -49,7 +49,7 @@ def move_mark(snapshot: Snapshot, beat_id: int, kind: str, sample: float | None)
 
 
 def _set(snapshot: Snapshot, ids: ArrayLike, title: str, columns: Mapping[str, Any]) -> Proposal:
-    """Give beats values, which also settles any dispute about them. `title` has `{}` where their number goes."""
+    """Give beats values, which settles any dispute about them. Their number replaces `{}` in `title`."""
     ids = snapshot.beats.ids[np.unique(snapshot.beats.rows(ids))]
     focus = int(ids[0]) if len(ids) else None
     title = title.replace("{}", count_beats(len(ids)), 1)

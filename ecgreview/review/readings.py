@@ -33,7 +33,7 @@ def shared_values(snapshot: Snapshot) -> dict[str, object]:
 
 
 def start_reading(pristine: Snapshot, like: Snapshot, start: str, blind: bool) -> Proposal:
-    """The first edit of a reading. It takes the analysis and the settings of `like`, and none of its marks."""
+    """A reading's first edit. It takes the analysis and the settings of `like`, and none of its edits."""
     if start not in STARTS:
         raise EditError(f"a reading cannot start from {start!r}: use {', '.join(STARTS)}")
     target = Beats.from_analysis(like.analysis)

@@ -75,9 +75,9 @@ class Snapshot:
     signals: SignalCache = field(default_factory=SignalCache)
 
     @classmethod
-    def of(cls, recording: Recording, analysis: Analysis) -> "Snapshot":
+    def of(cls, recording: Recording, analysis: Analysis, reading: str = MAIN_READING) -> "Snapshot":
         """An analysis that nobody has edited."""
-        return cls(recording, analysis, Beats.from_analysis(analysis), identity=recording.identity)
+        return cls(recording, analysis, Beats.from_analysis(analysis), {}, recording.identity, reading)
 
     def under(self, prefix: str) -> dict[str, Any]:
         """The values of the keys `prefix/NAME`, by name."""
@@ -180,5 +180,6 @@ class Snapshot:
     def signal(self) -> CleanSignal:
         """The leads after the chosen filter and baseline, read by window like a recording."""
         onsets = self.beats.mark("qrs_onset")
-        knots = onsets[self.kept & (onsets != NO_SAMPLE)]
+        # The PQ segment of an ectopic beat lies on the T wave before it.
+        knots = onsets[self.kept & ~self.ectopic & (onsets != NO_SAMPLE)]
         return CleanSignal(self.signals.filtered(self.recording, self.settings), knots)

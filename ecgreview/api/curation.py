@@ -1,0 +1,125 @@
+"""The part of `Review` that concerns several readers."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import EditError, InputError
+from ..measures.agreement import Comparison, agreement, compare
+from ..progress import Progress, part, silent
+from ..project.keeper import Keeper
+from ..review import adjudication, readings, value_edits
+from ..review.audit import audit_table, replay_faults
+from ..review.edit import MAIN_READING
+from ..review.merge import missing_edits
+from ..review.readings import ADJUDICATED, AUTOMATIC
+from ..review.scheme import Scheme
+from ..review.snapshot import Snapshot
+from .ledger import Ledger
+
+
+class Curation:
+    ledger: Ledger
+
+    @property
+    def reading(self) -> str:
+        """The reading that edits go to, and that tables and exports come from."""
+        return self.ledger.reading
+
+    @property
+    def readings(self) -> list[str]:
+        return self.ledger.readings
+
+    def use_reading(self, name: str) -> None:
+        self.ledger.use_reading(name)
+
+    def start_reading(self, name: str, start: str = "auto", blind: bool = False) -> None:
+        """Begin an independent reading, from automatic marks (`auto`), R peaks (`beats`) or none (`blank`)."""
+        like = self.ledger.snapshot_of(MAIN_READING)
+        self.ledger.start_reading(name, readings.start_reading, like, start, blind)
+
+    def set_scheme(self, **parts: Any) -> None:
+        """Add a lab's own marks, labels and reasons for rejection. The arguments are `Scheme`'s."""
+        value = Scheme.from_json(parts).to_json()
+        self.ledger.edit(value_edits.set_values, "Set the kinds of mark", {"scheme": value})
+
+    def sign_off(self) -> None:
+        """Lock this reading."""
+        self.ledger.edit(readings.sign_off, self.ledger.reader, fixed=True)
+
+    def reopen(self, reason: str) -> None:
+        self.ledger.edit(readings.reopen, reason, fixed=True)
+
+    def snapshot_of(self, reading: str) -> Snapshot:
+        if reading == AUTOMATIC:
+            main = self.ledger.snapshot_of(MAIN_READING)
+            return Snapshot.of(main.stored, main.analysis, AUTOMATIC)
+        if reading not in self.readings:
+            raise EditError(f"there is no reading {reading!r}: use {', '.join([AUTOMATIC, *self.readings])}")
+        return self.ledger.snapshot_of(reading)
+
+    def comparison(self, first: str, second: str, recording: str = "") -> Comparison:
+        return compare(self.snapshot_of(first), self.snapshot_of(second), recording)
+
+    def agreement(self, first: str, second: str) -> dict[str, Any]:
+        """Compare two readings, of which `automatic` is one. Differences are the second minus the first."""
+        if self.ledger.snapshot.blind:
+            raise EditError("this reading is blind: leave it to compare readings")
+        return agreement(self.comparison(first, second))
+
+    def start_adjudication(
+        self,
+        first: str,
+        second: str,
+        tolerances_ms: Mapping[str, float] | None = None,
+        name: str = ADJUDICATED,
+    ) -> None:
+        """Begin a reading that holds the mean where the two agree, and disputes where they do not."""
+        pair = self.snapshot_of(first), self.snapshot_of(second)
+        self.ledger.start_reading(name, adjudication.start_adjudication, *pair, tolerances_ms or {})
+
+    def adjudicated_pair(self) -> tuple[Snapshot, Snapshot]:
+        about = self.ledger.snapshot.values.get("adjudication")
+        if about is None:
+            raise EditError("this reading is no adjudication")
+        return self.snapshot_of(about["first"]), self.snapshot_of(about["second"])
+
+    def disputes(self) -> dict[int, str]:
+        """The beats that are still to be settled, each with the reason."""
+        snapshot = self.ledger.snapshot
+        waiting = set(snapshot.beats.ids[snapshot.beats["disputed"]].tolist())
+        return {d.beat_id: d.why for d in adjudication.disputes(snapshot) if d.beat_id in waiting}
+
+    def settle(self, beat: int, choice: str) -> None:
+        """Take the `first` or the `second` reading of a disputed beat, or their `mean`."""
+        self.ledger.edit(adjudication.settle, *self.adjudicated_pair(), beat, choice)
+
+    def merge(self, path: str | Path, progress: Progress = silent) -> int:
+        """Take in the edits of a copy of this project, which stays as it is. Return their number."""
+        keeper, other = self.ledger.keeper, Keeper.open(Path(path), read_only=True)
+        try:
+            same = other.recording.fs_hz == keeper.recording.fs_hz
+            if not same or other.samples_sha256(part(progress, 0, 0.5)) != keeper.samples_sha256(
+                part(progress, 0.5, 1)
+            ):
+                raise InputError(path, "it holds another recording, so it cannot be merged")
+            with self.ledger.lock:
+                logs = keeper.edits, keeper.analyses[0], other.edits, other.analyses[0]
+                edits = missing_edits(*logs, self.ledger.reader)
+                if edits:
+                    for analysis in other.analyses:
+                        self.ledger.keep_analysis(analysis)
+                    self.ledger.record(edits)
+                return len(edits)
+        finally:
+            other.close()
+
+    def audit_trail(self) -> dict[str, list[Any]]:
+        """Every change with before and after, undone ones too. A blind reading shows only its own."""
+        snapshot = self.ledger.snapshot
+        return audit_table(snapshot.edits if snapshot.blind else list(self.ledger.keeper.edits))
+
+    def verify(self, progress: Progress = silent) -> list[str]:
+        """Replay the log and check the samples' hash. Return the faults, of which there should be none."""
+        keeper = self.ledger.keeper
+        return replay_faults(keeper.analyses[0], list(keeper.edits)) + keeper.sample_faults(progress)

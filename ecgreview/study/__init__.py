@@ -1,0 +1,1 @@
+"""A folder of recordings that a lab reads, compares, adjudicates and releases."""
