@@ -3,17 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..recording import Recording
+from .stretches import covered, runs
 
 RATE_HZ = 125
 PIECE_S = 120
 MARGIN_S = 6
 _KERNEL_S = 0.036
 """A Hann window of this width passes the QRS and has its first null between 50 and 60 Hz."""
+_LONGEST_HOLE_S = 0.02
 _MOST_VALUES_READ = 2_000_000
 
 
@@ -23,6 +26,8 @@ class Piece:
 
     values: np.ndarray
     """Leads × time at `RATE_HZ`, in mV, with NaN where samples are missing."""
+    holes: np.ndarray
+    """Rows of (lead, start, stop) in which so few samples are missing that `values` bridges them."""
     origin: float
     step: float
     start: int
@@ -41,25 +46,28 @@ def pieces(recording: Recording) -> Iterator[Piece]:
     """Cover the recording with pieces, none of which spans a gap."""
     step = recording.fs_hz / RATE_HZ
     edges = [segment.start_sample for segment in recording.segments] + [recording.n_samples]
-    for first, last in zip(edges, edges[1:], strict=False):
+    for first, last in pairwise(edges):
         if last <= first:
             continue
         length = int((last - first - 1) / step) + 1
         count = max(1, round(length / (PIECE_S * RATE_HZ)))
         cuts = [i * PIECE_S * RATE_HZ for i in range(count)] + [length]
-        for begin, end in zip(cuts, cuts[1:], strict=False):
+        for begin, end in pairwise(cuts):
             low, high = max(begin - MARGIN_S * RATE_HZ, 0), min(end + MARGIN_S * RATE_HZ, length)
-            values = _resample(recording, first, last, low, high)
+            values, holes = _resample(recording, first, last, low, high)
             stop = last if end == length else first + round(end * step)
-            yield Piece(values, first + low * step, step, first + round(begin * step), stop)
+            yield Piece(values, holes, first + low * step, step, first + round(begin * step), stop)
 
 
-def _resample(recording: Recording, first: int, last: int, low: int, high: int) -> np.ndarray:
+def _resample(
+    recording: Recording, first: int, last: int, low: int, high: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Return columns `low` to `high` of the segment that runs from sample `first` to `last`."""
     step = recording.fs_hz / RATE_HZ
     reach = int(_KERNEL_S / 2 * recording.fs_hz) + 1
     seconds = max(1, min(22, int(_MOST_VALUES_READ / recording.fs_hz / len(recording.leads))))
     values = np.empty((len(recording.leads), high - low), np.float32)
+    holes: list[tuple[int, int, int]] = []
     for begin in range(low, high, seconds * RATE_HZ):
         count = min(seconds * RATE_HZ, high - begin)
         whole, phase = divmod(round(begin * step, 6), 1)
@@ -69,8 +77,25 @@ def _resample(recording: Recording, first: int, last: int, low: int, high: int) 
         window = recording.read(max(start, first), min(stop, last))
         if start < first or stop > last:
             window = np.pad(window, ((max(first - start, 0), max(stop - last, 0)), (0, 0)), "edge")
-        values[:, begin - low : begin - low + count] = (matrix @ window).T
-    return values
+        resampled = matrix @ window
+        if np.isnan(resampled).any():
+            for lead in np.flatnonzero(np.isnan(resampled).any(axis=0)):
+                bridged = _bridge_holes(window[:, lead], _LONGEST_HOLE_S * recording.fs_hz)
+                holes += [(lead, *hole) for hole in start + bridged]
+            resampled = matrix @ window
+        values[:, begin - low : begin - low + count] = resampled.T
+    return values, np.array(holes, np.int64).reshape(-1, 3)
+
+
+def _bridge_holes(values: np.ndarray, longest: float) -> np.ndarray:
+    """Fill the short runs of NaN in place, and return them."""
+    missing = np.isnan(values)
+    gaps = runs(missing)
+    holes = gaps[(np.diff(gaps)[:, 0] <= longest) & (gaps[:, 0] > 0) & (gaps[:, 1] < len(values))]
+    if len(holes):
+        at = np.flatnonzero(covered(holes, len(values)))
+        values[at] = np.interp(at, np.flatnonzero(~missing), values[~missing])
+    return holes
 
 
 @lru_cache(maxsize=4)

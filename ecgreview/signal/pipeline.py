@@ -1,58 +1,106 @@
 """From a recording to its analysis."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
-from ..leads import INDEPENDENT
+from ..errors import NotMeasurable
+from ..leads import INDEPENDENT, STANDARD, lead_weights
 from ..progress import Progress, part, silent
 from ..recording import Recording
 from ..settings import Settings
-from .analysis import MARK_KINDS, NO_SAMPLE, Analysis
-from .pieces import RATE_HZ, cut, pieces
+from .analysis import Analysis, Reason
+from .beats import FoundBeats, find_beats
+from .delineation import delineate
+from .quality import SURE
+
+LOWEST_RATE_HZ = 100
+_COARSE_BELOW_HZ = 250
+_FEWEST_TORSO_ELECTRODES = 16
 
 
 def analyse(
     recording: Recording, settings: Settings, progress: Progress = silent, excluded_leads: Sequence[int] = ()
 ) -> Analysis:
     """Find, group, label and mark every beat. Leads whose index is in `excluded_leads` have no part."""
-    n_leads = len(recording.leads)
-    found, moments, alive = [np.empty(0, np.int64)], np.zeros((n_leads, n_leads)), np.zeros(n_leads, bool)
-    for piece in pieces(recording):
-        progress(0.4 * piece.start / recording.n_samples)
-        values = np.nan_to_num(piece.values)
-        values[list(excluded_leads)] = 0
-        alive |= np.ptp(values, axis=1) > 1e-4
-        slope = np.gradient(values, axis=1) ** 2
-        energy = uniform_filter1d((slope / (slope.mean(axis=1, keepdims=True) + 1e-9)).mean(axis=0), 11)
-        level = median_filter(maximum_filter1d(energy, 2 * RATE_HZ)[::RATE_HZ], 9).repeat(RATE_HZ)
-        limit = 0.15 * level[: len(energy)] + 1e-3
-        peaks = np.flatnonzero((energy == maximum_filter1d(energy, 61)) & (energy > limit))
-        beats = cut(values, peaks, 25, 50)
-        beats = beats - beats[:, :, 12:15].mean(axis=2, keepdims=True)
-        moments += beats.reshape(n_leads, -1) @ beats.reshape(n_leads, -1).T
-        peaks = peaks + (beats[:, :, 18:33] ** 2).sum(axis=0).argmax(axis=1) - 7
-        found.append(np.rint(piece.sample(peaks[piece.owns(peaks)])).astype(np.int64))
-    r = np.unique(np.concatenate(found))
-    usable = np.flatnonzero(alive)
-    eight = [i for i in usable if recording.names[i] in INDEPENDENT]
-    used = eight if len(eight) == 8 else list(usable)
-    basis = np.zeros((n_leads, 3))
-    if len(used) >= 3:
-        basis[used] = np.linalg.eigh(moments[np.ix_(used, used)])[1][:, :-4:-1]
-    family, label = np.zeros(len(r), np.int64), np.full(len(r), "N")
-    faults, unreadable = np.empty((0, 3), np.int64), np.empty((0, 2), np.int64)
-    marks = {kind: r if kind == "r" else np.full(len(r), NO_SAMPLE) for kind in MARK_KINDS}
-    doubt, reason, arrays = np.zeros(len(r)), np.zeros(len(r), np.int64), {}
-    if len(r):
-        from .delineation import delineate
-
-        waves = delineate(
-            recording, r, family, label, usable, faults, unreadable, settings, part(progress, 0.4, 1)
+    if recording.fs_hz < LOWEST_RATE_HZ:
+        raise NotMeasurable(
+            f"{recording.fs_hz:g} Hz is too low a rate: marks need at least {LOWEST_RATE_HZ} Hz"
         )
-        marks, doubt, reason, arrays = marks | dict(waves.marks), waves.doubt, waves.reason, waves.arrays
-    bad = tuple(int(i) for i in np.flatnonzero(~alive) if i not in excluded_leads)
-    notes = () if len(r) else ("No beats were found.",)
-    arrays = {**arrays, "svd_basis": basis}
-    return Analysis(settings, marks, label, family, doubt, reason, unreadable, faults, bad, arrays, notes)
+    flagged = [i for i, name in enumerate(recording.names) if name in recording.facts.get("bad_leads", ())]
+    leads = [i for i in range(len(recording.leads)) if i not in excluded_leads and i not in flagged]
+    if not leads or not recording.n_samples:
+        return replace(Analysis.empty(settings), notes=("No beats were found: there is no lead to read.",))
+
+    beats = find_beats(recording, leads, part(progress, 0, 0.35))
+    usable = [i for i in leads if i not in beats.bad_leads]
+    bad_leads = tuple(sorted({*flagged, *beats.bad_leads}))
+    analysis = replace(
+        Analysis.empty(settings),
+        unreadable=beats.unreadable,
+        lead_faults=beats.lead_faults,
+        bad_leads=bad_leads,
+        arrays={"svd_basis": _svd_basis(recording.names, usable, beats.typical)},
+        notes=_notes(recording, beats, bad_leads),
+    )
+    if len(beats.r):
+        faults = beats.lead_faults, beats.unreadable
+        waves = delineate(
+            recording, beats.r, beats.family, beats.label, usable, *faults, settings, part(progress, 0.35, 1)
+        )
+        unsure = beats.probability < SURE
+        analysis = replace(
+            analysis,
+            marks={"r": beats.r, **waves.marks},
+            label=beats.label,
+            family=beats.family,
+            doubt=np.maximum(waves.doubt, np.where(unsure, 1.5 - beats.probability, 0)),
+            reason=waves.reason | unsure * Reason.UNSURE_BEAT.value,
+            arrays={**waves.arrays, **analysis.arrays},
+        )
+    progress(1)
+    return analysis
+
+
+def _svd_basis(names: Sequence[str], usable: list[int], typical: np.ndarray) -> np.ndarray:
+    """Return stored leads × 3, with zero columns where there are too few leads or no beats.
+
+    It is learned on the usable torso electrodes, else on the independent leads, else on all usable ones.
+    Each component's largest deflection is positive.
+    """
+    unusable = [i for i in range(len(names)) if i not in usable]
+    torso = [i for i in usable if names[i] not in STANDARD]
+    derived = [w for name in INDEPENDENT if (w := lead_weights(names, name, unusable)) is not None]
+    if len(torso) >= _FEWEST_TORSO_ELECTRODES:
+        mixing = np.eye(len(names))[[i for i in usable if names[i] not in STANDARD[:6]]]
+    else:
+        mixing = np.array(derived) if len(derived) >= 3 else np.eye(len(names))[usable]
+    if len(mixing) < 3 or not typical.any():
+        return np.zeros((len(names), 3))
+    beats = mixing @ typical
+    axes = np.linalg.eigh(beats @ beats.T)[1][:, :-4:-1]
+    components = axes.T @ beats
+    return mixing.T @ axes * np.where(components.max(axis=1) >= -components.min(axis=1), 1, -1)
+
+
+def _notes(recording: Recording, beats: FoundBeats, bad_leads: tuple[int, ...]) -> tuple[str, ...]:
+    notes = []
+    if not len(beats.r):
+        notes.append("No beats were found.")
+    elif len(beats.r) == 1:
+        notes.append("There is only one beat, so RR and QTc cannot be measured.")
+    if recording.fs_hz < _COARSE_BELOW_HZ:
+        step_ms = 1000 / recording.fs_hz
+        notes.append(f"At {recording.fs_hz:g} Hz the samples are {step_ms:.3g} ms apart, so QT is coarse.")
+    if bad_leads:
+        names = ", ".join(recording.names[i] for i in bad_leads)
+        subject = f"Lead {names} is" if len(bad_leads) == 1 else f"Leads {names} are"
+        notes.append(f"{subject} dead or noisy, and left out of the marks.")
+    if count := len(beats.unreadable):
+        seconds = np.diff(beats.unreadable).sum() / recording.fs_hz
+        subject = "One stretch is" if count == 1 else f"{count} stretches are"
+        notes.append(
+            f"{subject} unreadable and left out: {round(seconds, 3 if seconds < 1 else 1):g} s in all."
+        )
+    return tuple(notes)

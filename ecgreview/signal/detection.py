@@ -1,0 +1,74 @@
+"""Which candidates are beats: first by their shape in the clearest leads, then by the rhythm around."""
+
+import numpy as np
+
+from .candidates import Candidates, running_median
+from .perceptron import Weights, forward, softmax
+from .pieces import RATE_HZ
+
+REFRACTORY = round(0.2 * RATE_HZ)
+_LONGEST_RR = 3 * RATE_HZ
+
+
+def detect_beats(candidates: Candidates, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
+    """Return the beats' columns, and for each the probability that it is one."""
+    if not len(candidates.column):
+        return candidates.column, np.empty(0)
+    by_shape = shape_logits(candidates, weights)
+    logit = by_shape + forward(weights, "rhythm", rhythm_features(candidates, by_shape))[:, 0]
+    beats = strongest(candidates.column, logit)
+    return candidates.column[beats], 1 / (1 + np.exp(-logit[beats]))
+
+
+def shape_logits(candidates: Candidates, weights: Weights) -> np.ndarray:
+    """Each lead gives a description and a say, and the verdict is on the weighted description."""
+    described = forward(weights, "lead", candidates.leads)
+    say = softmax(np.where(candidates.present, described[:, :, 0], np.float32(-1e4)))
+    pooled = np.einsum("cl,clf->cf", say, np.maximum(described[:, :, 1:], 0))
+    return forward(weights, "shape", np.hstack([pooled, candidates.shared]))[:, 0]
+
+
+def strongest(column: np.ndarray, logit: np.ndarray) -> np.ndarray:
+    """Return the indices of the likely candidates, of which the likelier wins within the refractory time."""
+    kept = np.flatnonzero(logit > 0)
+    while (close := np.diff(column[kept]) < REFRACTORY).any():
+        first_wins = np.diff(logit[kept]) <= 0
+        loses = np.r_[close & ~first_wins, False] | np.r_[False, close & first_wins]
+        beaten = np.r_[close & ~loses[1:], False] | np.r_[False, close & ~loses[:-1]]
+        kept = kept[~(loses & beaten)]
+    return kept
+
+
+def rhythm_features(candidates: Candidates, logit: np.ndarray) -> np.ndarray:
+    """Describe how each candidate would fit between the likely beats on either side of it."""
+    column = candidates.column
+    beats = strongest(column, logit)
+    at = np.r_[np.array([-2, -1]) * _LONGEST_RR, column[beats], column[-1] + np.array([1, 2]) * _LONGEST_RR]
+    before = np.searchsorted(at, column - REFRACTORY // 2) - 1
+    after = np.searchsorted(at, column + REFRACTORY // 2)
+    intervals = np.diff(at[2:-2]) if len(beats) > 1 else np.array([RATE_HZ])
+    near = np.clip(before - 2, 0, len(intervals) - 1)
+    usual = running_median(intervals, 11)[near]
+    unevenness = running_median(np.abs(np.diff(intervals, prepend=intervals[0])), 11)[near] / usual
+    back, ahead = column - at[before], at[after] - column
+    spans = np.minimum(
+        [back, ahead, back + ahead, at[before] - at[before - 1], at[after + 1] - at[after]], _LONGEST_RR
+    )
+    relative = np.log(spans / usual)
+
+    def of_beats(values: np.ndarray, absent: float) -> list[np.ndarray]:
+        padded = np.r_[absent, absent, values[beats], absent, absent]
+        return [values, padded[before], padded[after], running_median(padded, 9)[before]]
+
+    return np.column_stack(
+        [
+            *relative,
+            *np.exp(-((relative[:3] / 0.15) ** 2)),
+            *np.log(spans[:2] / RATE_HZ),
+            np.log(usual / RATE_HZ),
+            np.sqrt(unevenness),
+            *of_beats(np.tanh(logit / 6), 0),
+            *of_beats(np.log(candidates.height), 0),
+            *of_beats(candidates.likeness, 0.5),
+        ]
+    ).astype(np.float32)

@@ -1,0 +1,47 @@
+"""Where noise drowns one lead, or all of them."""
+
+import numpy as np
+
+from .candidates import BLOCK, Activity, running_median
+from .pieces import RATE_HZ
+from .stretches import runs
+
+SURE = 0.9
+"""The probability from which a beat is taken as certain."""
+_DROWNED, _POOR = 1.7, 3.5
+"""Contrasts, which are a lead's slope at the beats over its slope between them. Noise alone gives 1.3."""
+_LONGEST_SILENCE = 3 * RATE_HZ
+
+
+def noisy_stretches(activity: Activity, beats: np.ndarray) -> list[tuple[int, int, int]]:
+    """Return (lead, start, stop) in columns, where a lead hides the beats that a better lead shows."""
+    if not len(beats):
+        return []
+    floor = activity.floor[:, beats // BLOCK]
+    contrast = running_median(activity.slope[:, beats] / (floor + 1e-3 * activity.usual), 9)
+    floor = running_median(floor, 9)
+    live = activity.weight[:, beats // BLOCK] > 0
+    ranked = np.sort(np.where(live, floor, np.inf), axis=0)
+    usual_floor = ranked[np.maximum(live.sum(axis=0) - 1, 0) // 2, np.arange(len(beats))]
+    noisy = (contrast < _DROWNED) | ((contrast < _POOR) & (floor > 5 * usual_floor))
+    noisy &= live & (contrast.max(axis=0) > 2 * contrast)
+    edges = np.r_[0, (beats[:-1] + 3 * beats[1:]) // 4, len(activity.fused)]
+    return [
+        (int(lead), *edges[run]) for lead in np.flatnonzero(noisy.any(axis=1)) for run in runs(noisy[lead])
+    ]
+
+
+def swamped_stretches(activity: Activity, beats: np.ndarray, probability: np.ndarray) -> np.ndarray:
+    """Return the stretches in columns that have no certain beat and are loud in every lead, unlike a pause."""
+    length = len(activity.fused)
+    sure = beats[probability >= SURE]
+    gaps = np.column_stack([np.r_[0, sure + RATE_HZ // 2], np.r_[sure - RATE_HZ // 4, length]])
+    gaps = gaps[np.diff(gaps)[:, 0] > _LONGEST_SILENCE]
+    if not len(gaps):
+        return gaps
+    qrs = np.median(activity.slope[:, sure], axis=1, keepdims=True) if len(sure) else activity.usual
+    loudness = np.where(activity.weight > 0, activity.floor / (qrs + 1e-3 * activity.usual), np.inf).min(
+        axis=0
+    )
+    loud = np.isfinite(loudness) & (loudness > 0.25)
+    return gaps[[loud[start // BLOCK : stop // BLOCK].mean() > 0.5 for start, stop in gaps]]

@@ -1,0 +1,135 @@
+"""One pass over a recording that finds its beats and its faults, and keeps each beat's shape."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..leads import LIMB
+from ..progress import Progress, silent
+from ..recording import Recording
+from .averaging import evenly
+from .candidates import BLOCK, Activity, find_candidates, measure_activity
+from .detection import detect_beats
+from .dropouts import bridge_dropouts
+from .perceptron import Weights
+from .pieces import RATE_HZ, Piece, cut, pieces
+from .quality import SURE, noisy_stretches, swamped_stretches
+from .stretches import common, inside, joined, runs
+
+REACH = 36
+"""A beat's shape is kept for this many columns on either side."""
+_MOST_SHAPE_LEADS = 12
+_BAD_SHARE = 0.75
+_QRST = 70
+
+
+@dataclass(frozen=True)
+class Survey:
+    centre: np.ndarray
+    """The steepest part of each beat's QRS, as a sample that need not be whole."""
+    probability: np.ndarray
+    shapes: np.ndarray
+    """Beats × some leads × columns around the centre, each lead in units of its own QRS slope."""
+    clarity: np.ndarray
+    """Beats × the same leads: the square of the QRS slope over the noise, and 0 in a blank lead."""
+    lead_faults: np.ndarray
+    unreadable: np.ndarray
+    bad_leads: tuple[int, ...]
+    typical: np.ndarray
+    """Stored leads × columns: each piece's median beat from its PQ level, one after the other."""
+
+
+def survey(
+    recording: Recording, leads: Sequence[int], weights: Weights, progress: Progress = silent
+) -> Survey:
+    """Look at the stored leads whose indices are given."""
+    stored = np.array(leads)
+    shape_leads = _shape_leads([recording.names[lead] for lead in leads])
+    per_beat, faults, swamped, typical = [], [], [], []
+    for piece in pieces(recording):
+        progress(piece.start / recording.n_samples)
+        signal = bridge_dropouts(piece.values[stored])
+        activity = measure_activity(signal)
+        if recording.facts.get("single_beat"):
+            beats, probability = _only_beat(activity), np.ones(1)
+        else:
+            beats, probability = detect_beats(find_candidates(activity), weights)
+        lost = [(i, *run) for i in np.flatnonzero(signal.lost.any(axis=1)) for run in runs(signal.lost[i])]
+        rows = np.array(lost + noisy_stretches(activity, beats), np.int64).reshape(-1, 3)
+        faults += [np.column_stack([stored[rows[:, 0]], _owned(piece, rows[:, 1:])]), piece.holes]
+        swamped.append(_owned(piece, swamped_stretches(activity, beats, probability)))
+
+        owned = piece.owns(beats)
+        beats, probability = beats[owned], probability[owned]
+        shapes = cut(activity.waves[shape_leads], beats, REACH, REACH + 1) / activity.usual[shape_leads, None]
+        shapes = np.clip(shapes, -99, 99).transpose(1, 0, 2).astype(np.float16)
+        clarity = activity.weight[shape_leads][:, beats // BLOCK].T
+        size = np.broadcast_to(activity.usual[shape_leads, 0], clarity.shape)
+        per_beat.append((piece.sample(beats), probability, shapes, clarity, size))
+        typical.append(np.zeros((len(recording.leads), _QRST), np.float32))
+        typical[-1][stored] = _median_beat(signal.values, activity, beats[probability >= SURE])
+
+    centre, probability, shapes, clarity, size = map(np.concatenate, zip(*per_beat, strict=True))
+    fault = np.concatenate(faults)
+    fault = fault[fault[:, 2] > fault[:, 1]]
+    by_lead = {lead: joined(fault[fault[:, 0] == lead, 1:]) for lead in leads}
+    unreadable = np.concatenate([common(list(by_lead.values())), *swamped])
+    unreadable = joined(unreadable[unreadable[:, 1] > unreadable[:, 0]])
+    bad = _bad_leads(by_lead, unreadable, recording.n_samples)
+    _to_one_scale(shapes, clarity, size)
+    clarity[:, np.isin(stored[shape_leads], bad)] = 0
+    kept = ~inside(unreadable[np.diff(unreadable)[:, 0] > 0.05 * recording.fs_hz], centre)
+    kept &= np.diff(centre, prepend=-np.inf) > 0.15 * recording.fs_hz
+    lead_faults = np.concatenate([np.insert(rows, 0, lead, axis=1) for lead, rows in by_lead.items()])
+    found = (values if kept.all() else values[kept] for values in (centre, probability, shapes, clarity))
+    centre, probability, shapes, clarity = found
+    return Survey(centre, probability, shapes, clarity, lead_faults, unreadable, bad, np.hstack(typical))
+
+
+def _shape_leads(names: list[str]) -> np.ndarray:
+    """Three limb leads hold all that six do, with one to spare."""
+    limbs = sorted((name for name in names if name in LIMB), key=LIMB.index)
+    leads = np.flatnonzero([name not in limbs[3:] for name in names])
+    return leads[evenly(len(leads), _MOST_SHAPE_LEADS)]
+
+
+def _owned(piece: Piece, stretches: np.ndarray) -> np.ndarray:
+    return np.clip(np.rint(piece.sample(stretches)), piece.start, piece.stop).astype(np.int64)
+
+
+def _only_beat(activity: Activity) -> np.ndarray:
+    """The QRS of an averaged beat is both steep and large, as a pacing spike and a T wave are not."""
+    steep = np.median(activity.slope, axis=0)
+    large = np.convolve(np.median(np.abs(activity.waves), axis=0), np.ones(9), "full")[4:-4]
+    edge = np.minimum(np.arange(len(steep)), np.arange(len(steep))[::-1]) / (0.08 * RATE_HZ)
+    return (steep * np.sqrt(large) * np.minimum(edge, 1) ** 2).argmax(keepdims=True)
+
+
+def _median_beat(values: np.ndarray, activity: Activity, beats: np.ndarray) -> np.ndarray:
+    """Return leads × columns from the PQ segment on, weighted for the number of beats."""
+    if not len(beats):
+        return np.zeros((len(values), _QRST))
+    some = beats[evenly(len(beats), 15)]
+    pq = 20 - int(cut(activity.fused[None], some, 20, 0)[0].mean(axis=0).argmin())
+    windows = cut(values, some, pq, _QRST - pq)
+    beat = np.sort(windows - windows[:, :, :1], axis=1)[:, len(some) // 2]
+    if len(beats) > 1:
+        beat[:, int(np.median(np.diff(beats))) :] = 0
+    return beat * np.sqrt(len(beats))
+
+
+def _to_one_scale(shapes: np.ndarray, clarity: np.ndarray, size: np.ndarray) -> None:
+    """Rescale in place from each piece's own slopes to the recording's, so that pieces compare."""
+    for lead in np.flatnonzero(clarity.any(axis=0)):
+        factor = size[:, lead] / np.median(size[clarity[:, lead] > 0, lead])
+        shapes[:, lead] = shapes[:, lead] * np.minimum(factor, 99)[:, None]
+
+
+def _bad_leads(faults: dict[int, np.ndarray], unreadable: np.ndarray, n_samples: int) -> tuple[int, ...]:
+    """The leads that are faulty for most of the time in which some lead can be read."""
+    readable = n_samples - np.diff(unreadable).sum()
+    faulty = {
+        lead: np.diff(rows).sum() - np.diff(common([rows, unreadable])).sum() for lead, rows in faults.items()
+    }
+    return tuple(lead for lead in faults if faulty[lead] > _BAD_SHARE * readable)

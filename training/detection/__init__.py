@@ -1,0 +1,1 @@
+"""Training of the beat detector and of the beat labeller."""
