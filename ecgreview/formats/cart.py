@@ -4,6 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+_FROM_1 = "I II V1 V2 V3 V4 V5 V6 V7 V2R V3R V4R V5R V6R V7R X Y Z CC5 CM5 LA RA LL"
+_FROM_61 = "III aVR aVL aVF -aVR V8 V9 V8R V9R D A J"
+LEAD_CODES = dict(enumerate(_FROM_1.split(), 1)) | dict(enumerate(_FROM_61.split(), 61))
+"""The lead numbers of SCP-ECG, which DICOM and ISO/IEEE 11073 use too."""
+
 
 def cart_facts(values: Mapping[str, Any]) -> dict[str, Any]:
     """Keep the measurements that were made. Carts write a word, 0 or a huge number for the others."""
