@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
+from .wavelet import wavelet_marks
 from .windows import R_AT, RATE_HZ, WIDTH, Block
 
 WINDOW_S = 120
@@ -90,12 +91,27 @@ def learn_reduction(
     return starts, np.array(weights)
 
 
-def blend(samples: np.ndarray, starts: np.ndarray, fs_hz: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return, for each sample, the windows before and after the nearest edge and the later one's share."""
-    reach = _BLEND * WINDOW_S * fs_hz
-    later = np.maximum(np.searchsorted(starts - reach, samples, side="right") - 1, 0)
-    share = np.clip((samples - starts[later] + reach) / (2 * reach), 0, 1)
-    return np.maximum(later - 1, 0), later, np.where(later == 0, 1, share)
+def reduced_marks(
+    block: Block, r: np.ndarray, starts: np.ndarray, weights: np.ndarray, fs_hz: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the wavelet marks on the transformed lead, and that lead as beats × 1 × time.
+
+    Near a window's edge the marks pass gradually from one window's lead to the next, so QT has no step.
+    """
+
+    def marked(beats: np.ndarray, window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        lead = weights[window, None, :].astype(np.float32) @ block.values[beats]
+        return wavelet_marks(lead, block.previous_r[beats], block.next_r[beats]), lead
+
+    own = np.searchsorted(starts, r, side="right") - 1
+    positions, lead = marked(np.arange(len(r)), own)
+    since = np.where(own > 0, r - starts[own], np.inf)
+    until = np.append(starts[1:], np.inf)[own] - r
+    share = 0.5 - 0.5 * np.minimum(since, until) / (_BLEND * WINDOW_S * fs_hz)
+    near = np.flatnonzero(share > 0)
+    other = marked(near, (own + np.where(since < until, -1, 1))[near])[0]
+    positions[near] += share[near, None] * np.nan_to_num(other - positions[near])
+    return positions, lead
 
 
 def reduced_lead(

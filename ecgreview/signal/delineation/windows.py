@@ -46,10 +46,10 @@ class Block:
     """Positions between which the signal can be read."""
 
 
-def independent_leads(names: Sequence[str], usable: Sequence[int], keep_spare: bool = False) -> list[int]:
-    """Leave out the limb leads that follow from two others, unless spare ones are wanted."""
+def independent_leads(names: Sequence[str], usable: Sequence[int]) -> list[int]:
+    """Leave out the limb leads that follow from two others."""
     limbs = sorted((i for i in usable if names[i] in LIMB), key=lambda i: LIMB.index(names[i]))
-    return [int(i) for i in usable if keep_spare or i not in limbs[2:]]
+    return [int(i) for i in usable if i not in limbs[2:]]
 
 
 def rate_ratio(fs_hz: float) -> Fraction:

@@ -1,0 +1,1 @@
+"""Train the delineation network: `python -m training.delineation DATA_DIR`."""
