@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import formats
+from ..errors import EcgReviewError, InputError
+from ..maps.attach import sidecar, with_electrodes
 from ..progress import Progress, silent
 from ..project.keeper import Keeper
 from ..recording import Recording
@@ -38,11 +40,39 @@ def load(
     settings: Settings | None = None,
     reader: str | None = None,
     read_only: bool = False,
+    electrodes: str | Path | None = None,
 ) -> Review:
     """Open a project, or a recording without marking it, which is quick at any length."""
-    if is_project(path):
-        return load_project(path, reader, read_only)
-    return begin(formats.read(path, options), settings, path, options, reader)
+    if not is_project(path):
+        recording = with_electrodes(formats.read(path, options), path, electrodes)
+        return begin(recording, settings, path, options, reader)
+    review = load_project(path, reader, read_only)
+    try:
+        if electrodes:
+            review.set_electrodes(electrodes)
+    except BaseException:
+        review.close()
+        raise
+    return review
+
+
+def load_pair(
+    rest: Path,
+    peak: Path,
+    options: formats.ReadOptions | None = None,
+    settings: Settings | None = None,
+    reader: str | None = None,
+    electrodes: str | Path | None = None,
+) -> Review:
+    """Open two recordings, at rest and at peak exercise, as one of two segments."""
+    first, second = formats.read(rest, options), formats.read(peak, options)
+    try:
+        joined = formats.join(first, second)
+    except EcgReviewError as error:
+        raise InputError(peak, str(error)) from error
+    return begin(
+        with_electrodes(joined, rest if sidecar(rest) else peak, electrodes), settings, reader=reader
+    )
 
 
 def open_review(
@@ -50,17 +80,25 @@ def open_review(
     *,
     reader: str | None = None,
     read_only: bool = False,
+    electrodes: str | Path | None = None,
+    peak: str | Path | None = None,
     progress: Progress = silent,
     **options: Any,
 ) -> Review:
     """Analyse a recording, or load a project.
 
     `options` are settings, such as `vcg="dower"`, and what a file may lack, such as `fs_hz=500`.
+    `electrodes` is a file of positions or a built-in layout, and `peak` a second recording, at peak exercise.
     """
     for_reading = {field.name for field in fields(formats.ReadOptions)}
     read_options = formats.ReadOptions(**{k: v for k, v in options.items() if k in for_reading})
     settings = {k: v for k, v in options.items() if k not in for_reading}
-    review = load(Path(path), read_options, Settings.from_dict(settings), reader, read_only)
+    if peak is None:
+        review = load(Path(path), read_options, Settings.from_dict(settings), reader, read_only, electrodes)
+    else:
+        review = load_pair(
+            Path(path), Path(peak), read_options, Settings.from_dict(settings), reader, electrodes
+        )
     try:
         if review.ledger.awaits_analysis:
             review.adopt(review.run_analysis(progress=progress))

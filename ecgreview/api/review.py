@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import EditError, InputError, ProjectError
+from ..maps.attach import read_placement
+from ..maps.placement import place_electrodes
+from ..maps.windows import move_window
 from ..measures.table import BeatTable
 from ..progress import Progress, part, silent
 from ..project.keeper import Keeper
@@ -118,6 +121,15 @@ class Review(Curation):
 
     def invert_lead(self, name: str) -> None:
         self.ledger.edit(value_edits.scale_leads, {name: -1}, f"Invert lead {name}")
+
+    def set_electrodes(self, electrodes: str | Path, **reading: str) -> None:
+        """Take positions from a file or a built-in layout. `unit`, `front` and `up` replace the guesses."""
+        positions = read_placement(electrodes, self.snapshot.recording, **reading)
+        self.ledger.edit(place_electrodes, positions)
+
+    def move_window(self, name: str, start: int, stop: int) -> None:
+        """Choose the samples whose beats make the `rest` or the `peak` map."""
+        self.ledger.edit(move_window, name, start, stop)
 
     def comment(self, text: str, beat: int | None = None, stretch: tuple[int, int] | None = None) -> None:
         self.ledger.edit(value_edits.comment, text, self.ledger.reader, beat, stretch)

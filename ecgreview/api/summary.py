@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..maps.results import map_summary
 from ..measures.summary import summarise
 from ..review.queue import review_progress
 from ..review.snapshot import Snapshot
@@ -32,4 +33,4 @@ def summary(snapshot: Snapshot, table: Mapping[str, np.ndarray]) -> dict[str, An
         "n_beats": len(snapshot.beats),
         "beats_by_status": review_progress(snapshot).by_status,
     }
-    return result | summarise(snapshot, table)
+    return result | summarise(snapshot, table) | map_summary(snapshot)

@@ -1,0 +1,1 @@
+"""Body surface maps: electrode positions, the torso, rest against peak, and groups of subjects."""
