@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import EditError, InputError
 from ..measures.agreement import Comparison, agreement, compare
 from ..progress import Progress, part, silent
-from ..project.keeper import Keeper
+from ..project.opening import open_project
 from ..review import adjudication, readings, value_edits
 from ..review.audit import audit_table, replay_faults
 from ..review.edit import MAIN_READING
@@ -96,7 +96,7 @@ class Curation:
 
     def merge(self, path: str | Path, progress: Progress = silent) -> int:
         """Take in the edits of a copy of this project, which stays as it is. Return their number."""
-        keeper, other = self.ledger.keeper, Keeper.open(Path(path), read_only=True)
+        keeper, other = self.ledger.keeper, open_project(Path(path), read_only=True)
         try:
             same = other.recording.fs_hz == keeper.recording.fs_hz
             if not same or other.samples_sha256(part(progress, 0, 0.5)) != keeper.samples_sha256(

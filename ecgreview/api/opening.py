@@ -9,14 +9,12 @@ from ..errors import EcgReviewError, InputError
 from ..maps.attach import sidecar, with_electrodes
 from ..progress import Progress, silent
 from ..project.keeper import Keeper
+from ..project.layout import is_project
+from ..project.opening import open_project
 from ..recording import Recording
 from ..settings import Settings
 from ..signal.analysis import Analysis
 from .review import Review
-
-
-def is_project(path: Path) -> bool:
-    return path.suffix.lower() == ".ecgr"
 
 
 def begin(
@@ -31,7 +29,7 @@ def begin(
 
 
 def load_project(path: Path, reader: str | None = None, read_only: bool = False) -> Review:
-    return Review(Keeper.open(path, read_only), reader)
+    return Review(open_project(path, read_only), reader)
 
 
 def load(

@@ -14,6 +14,7 @@ from ..maps.placement import place_electrodes
 from ..maps.windows import move_window
 from ..measures.table import BeatTable
 from ..progress import Progress, part, silent
+from ..project.caches import Caches, table_rows
 from ..project.keeper import Keeper
 from ..review import adoption, beat_edits, value_edits
 from ..review.snapshot import Snapshot
@@ -207,8 +208,21 @@ class Review(Curation):
             raise EditError("the review is closed")
         if target is None:
             raise ProjectError("project", "it has no file yet: give save() a path")
-        self.fresh_table(self.snapshot, part(progress, 0, 0.3))
-        self.ledger.keeper.save(target, self.measures.cache(), part(progress, 0.3, 1))
+        if not self.ledger.keeper.is_saved_as(target, self.snapshot.reading):
+            self.ledger.keeper.save(target, self.caches(part(progress, 0, 0.3)), part(progress, 0.3, 1))
+
+    def save_copy(self, path: str | Path, anonymous: bool = False, progress: Progress = silent) -> None:
+        """Write a project, and go on as before. `anonymous` leaves out names, identifiers and dates."""
+        if self.ledger.closed:
+            raise EditError("the review is closed")
+        caches = self.caches(part(progress, 0, 0.3))
+        self.ledger.keeper.save_copy(Path(path), caches, anonymous, part(progress, 0.3, 1))
+
+    def caches(self, progress: Progress = silent) -> Caches:
+        with self.ledger.lock:
+            snapshot, n_entries = self.snapshot, len(self.ledger.keeper.entries)
+        rows = table_rows(self.fresh_table(snapshot, progress))
+        return Caches(self.measures.cache(), rows, snapshot.reading, n_entries)
 
     def close(self, discard: bool = False) -> None:
         """Unsaved edits stay in their journal, for the window to offer back, unless they are discarded."""

@@ -1,0 +1,1 @@
+"""Analyse many recordings: in this process, in several, or on a cluster."""
