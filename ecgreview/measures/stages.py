@@ -23,9 +23,9 @@ BOUNDS = {
 _PEAK_LENGTH_S = 30
 _GRID_S = 2
 _LONGEST_TEST_S = 2 * 3600
-_SHORTEST_EXERCISE_S = 45
+_SHORTEST_EXERCISE_S = 60
 _LEAST_RISE_BPM = 20
-_LEAST_STEADINESS = 0.7
+_LEAST_PEAK_WITHOUT_RECOVERY_BPM = 100
 _NO_RAMP = "The heart rate shows no exercise: it does not climb steadily by 20 beats a minute or more."
 
 
@@ -71,12 +71,13 @@ def _running_median(values: np.ndarray, reach: int) -> np.ndarray:
 
 
 def _foot(bpm: np.ndarray) -> int:
-    """Where a level line best turns into a rising one."""
+    """Where a level line best turns into a rise, which is straight on a ramp and quick at first on a step."""
     index = np.arange(len(bpm))
-    candidates = index[: -2 : max(len(bpm) // 400, 1)]
-    hinges = np.maximum(index - candidates[:, None], 0).astype(float)
-    hinges -= hinges.mean(axis=1, keepdims=True)
-    return int(candidates[(hinges @ bpm / np.linalg.norm(hinges, axis=1)).argmax()])
+    candidates = index[: -2 : max(len(bpm) // 200, 1)]
+    since = np.maximum(index - candidates[:, None], 0).astype(float)
+    rises = np.stack([since, np.sqrt(since), np.cbrt(since)])
+    rises -= rises.mean(axis=2, keepdims=True)
+    return int(candidates[(rises @ bpm / np.linalg.norm(rises, axis=2)).max(axis=0).argmax()])
 
 
 def find_exercise(rate: Series) -> tuple[float, float]:
@@ -96,23 +97,34 @@ def find_exercise(rate: Series) -> tuple[float, float]:
     if rise < _LEAST_RISE_BPM:
         raise NotMeasurable(_NO_RAMP)
     fallen = top + int(np.append(bpm[top:] < bpm[top] - 0.25 * rise, True).argmax())
+    if fallen == len(bpm) and bpm[top] < _LEAST_PEAK_WITHOUT_RECOVERY_BPM:
+        raise NotMeasurable(_NO_RAMP)
     peak = top + int(np.flatnonzero(bpm[top:fallen] >= bpm[top] - 0.02 * rise)[-1])
     midway = int(np.flatnonzero(bpm[:top] < resting + 0.5 * rise)[-1]) + 2
     start = _foot(bpm[: max(midway, 4)])
     start_s, peak_s = float(grid_s[start]), float(grid_s[peak])
     ramp = rate.between(start_s, peak_s)
-    covered = (60 / ramp.values).sum() > 0.5 * (peak_s - start_s)
-    if peak_s - start_s < _SHORTEST_EXERCISE_S or not covered:
-        raise NotMeasurable(_NO_RAMP)
-    abrupt = (bpm[start + 5 : peak + 1] - bpm[start : peak - 4]).max() > 0.6 * rise
-    usual = np.clip(ramp.values, *np.percentile(ramp.values, [2, 98]))
-    if abrupt or not np.ptp(usual) or np.corrcoef(ramp.time_s, usual)[0, 1] < _LEAST_STEADINESS:
+    covered = (60 / ramp.values).sum() > 0.6 * (peak_s - start_s)
+    if (
+        peak_s - start_s < _SHORTEST_EXERCISE_S
+        or not covered
+        or not _climbs(bpm[start : peak + 1], ramp, rise)
+    ):
         raise NotMeasurable(_NO_RAMP)
     return round(start_s, 1), round(peak_s, 1)
 
 
+def _climbs(bpm: np.ndarray, beats: Series, rise: float) -> bool:
+    """Exercise raises a regular rate gradually, and keeps it up. An arrhythmia does not."""
+    gradual = (bpm[5:] - bpm[:-5]).max() < 0.6 * rise
+    regular = np.median(np.abs(np.diff(beats.values))) < 0.1 * rise
+    sustained = np.mean(bpm > bpm[-1] - 0.5 * rise) > 0.2
+    kept_up = np.percentile(np.maximum.accumulate(bpm) - bpm, 90) < 0.3 * rise
+    return bool(gradual and regular and sustained and kept_up)
+
+
 def _bounds(start_s: float, peak_s: float) -> dict[str, float]:
-    peak_start_s = max(peak_s - _PEAK_LENGTH_S, (start_s + peak_s) / 2)
+    peak_start_s = round(max(peak_s - _PEAK_LENGTH_S, (start_s + peak_s) / 2), 3)
     return dict(zip(BOUNDS, (start_s, peak_start_s, peak_s), strict=True))
 
 
