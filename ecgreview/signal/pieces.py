@@ -37,13 +37,16 @@ class Piece:
     def sample(self, column: np.ndarray) -> np.ndarray:
         return self.origin + column * self.step
 
+    def column(self, sample: np.ndarray) -> np.ndarray:
+        return (sample - self.origin) / self.step
+
     def owns(self, column: np.ndarray) -> np.ndarray:
         sample = np.rint(self.sample(column))
         return (sample >= self.start) & (sample < self.stop)
 
 
-def pieces(recording: Recording) -> Iterator[Piece]:
-    """Cover the recording with pieces, none of which spans a gap."""
+def pieces(recording: Recording, samples: np.ndarray | None = None) -> Iterator[Piece]:
+    """Cover the recording, or only the sorted `samples` of it, with pieces. None spans a gap."""
     step = recording.fs_hz / RATE_HZ
     edges = [segment.start_sample for segment in recording.segments] + [recording.n_samples]
     for first, last in pairwise(edges):
@@ -53,10 +56,12 @@ def pieces(recording: Recording) -> Iterator[Piece]:
         count = max(1, round(length / (PIECE_S * RATE_HZ)))
         cuts = [i * PIECE_S * RATE_HZ for i in range(count)] + [length]
         for begin, end in pairwise(cuts):
-            low, high = max(begin - MARGIN_S * RATE_HZ, 0), min(end + MARGIN_S * RATE_HZ, length)
-            values, holes = _resample(recording, first, last, low, high)
-            stop = last if end == length else first + round(end * step)
-            yield Piece(values, holes, first + low * step, step, first + round(begin * step), stop)
+            start, stop = first + round(begin * step), last if end == length else first + round(end * step)
+            if samples is None or np.searchsorted(samples, start) < np.searchsorted(samples, stop):
+                low, high = max(begin - MARGIN_S * RATE_HZ, 0), min(end + MARGIN_S * RATE_HZ, length)
+                yield Piece(
+                    *_resample(recording, first, last, low, high), first + low * step, step, start, stop
+                )
 
 
 def _resample(

@@ -45,7 +45,7 @@ def survey(
 ) -> Survey:
     """Look at the stored leads whose indices are given."""
     stored = np.array(leads)
-    shape_leads = _shape_leads([recording.names[lead] for lead in leads])
+    shape_leads = telling_leads([recording.names[lead] for lead in leads])
     per_beat, faults, swamped, typical = [], [], [], []
     for piece in pieces(recording):
         progress(piece.start / recording.n_samples)
@@ -87,8 +87,8 @@ def survey(
     return Survey(centre, probability, shapes, clarity, lead_faults, unreadable, bad, np.hstack(typical))
 
 
-def _shape_leads(names: list[str]) -> np.ndarray:
-    """Three limb leads hold all that six do, with one to spare."""
+def telling_leads(names: list[str]) -> np.ndarray:
+    """Choose the leads by which beats are compared. Three limb leads hold what six do, with one to spare."""
     limbs = sorted((name for name in names if name in LIMB), key=LIMB.index)
     leads = np.flatnonzero([name not in limbs[3:] for name in names])
     return leads[evenly(len(leads), _MOST_SHAPE_LEADS)]
