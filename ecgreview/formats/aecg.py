@@ -68,17 +68,19 @@ def read(path: Path, options: ReadOptions) -> Source:
 
 
 def _run(sequence_set: Element) -> _Run:
-    sequences = {attribute_of(s, "code", "code"): s for s in sequence_set.findall("component/sequence")}
-    time = sequences.pop("TIME_ABSOLUTE", None)
-    time = sequences.pop("TIME_RELATIVE", time)
+    sequences = [(attribute_of(s, "code", "code"), s) for s in sequence_set.findall("component/sequence")]
+    time = next((sequence for code, sequence in sequences if code.startswith("TIME_")), None)
     if time is None:
         raise Damaged("it has a series without a time sequence")
     step_s = seconds(time.find("value/increment"), "sampling interval")
     if step_s <= 0:
         raise Damaged(f"its sampling interval is {step_s:g} s")
     leads = []
-    for code, sequence in sequences.items():
-        name = attribute_of(sequence, "code", "displayName") if not code.startswith("MDC_") else ""
+    for code, sequence in sequences:
+        if sequence is time:
+            continue
+        coded = code.startswith("MDC_") and code != "MDC_ECG_LEAD_CONFIG"
+        name = "" if coded else attribute_of(sequence, "code", "displayName")
         name = name or code.removeprefix("MDC_ECG_LEAD_")
         unit = attribute_of(sequence, "value/scale", "unit")
         scale = number(attribute_of(sequence, "value/scale", "value"), f"scale of lead {name}")

@@ -17,10 +17,10 @@ from .options import ReadOptions
 from .source import Channel, Damaged, Source, WindowSamples, check_channel_count, int24, read_span
 from .text_encoding import decode
 
-_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _BLOCK_BYTES = 2**23
 _TAL = re.compile(rb"([-+]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14([^\0]*)\0")
-_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 MISSING_MARK = "missing=digital minimum"
 """In a signal's prefiltering field. EDF has no missing sample, so our exports say how they spell one."""
 
@@ -52,7 +52,7 @@ class EdfFile:
         self.fields = [
             [decode(block[start + i * width :][:width].replace(b"\0", b" ")).strip() for i in range(count)]
             for start, width in zip(
-                accumulate((w * count for w in _FIELD_BYTES), initial=0), _FIELD_BYTES, strict=False
+                accumulate((w * count for w in FIELD_BYTES), initial=0), FIELD_BYTES, strict=False
             )
         ]
         self.per_record = [int(_number(text, "samples in a record")) for text in self.fields[8]]
@@ -125,7 +125,7 @@ class EdfFile:
         return float(match[1])
 
     def runs_s(self) -> list[tuple[float, float]]:
-        """Find the gaps of an EDF+D file by halving: a stretch whose ends are the right time apart has none."""
+        """Find the gaps of an EDF+D file by halving. A stretch of the right duration has none."""
         if self.head[195:197] != "+D" or not self.annotation_signals:
             return []
         slack = 0.51 * self.record_s / max(self.per_record)
@@ -191,8 +191,7 @@ def _number(text: str, what: str) -> float:
 
 def _date(text: str) -> str:
     match = re.fullmatch(r"(\d\d)-([A-Z]{3})-(\d{4})", text.upper())
-    months = _MONTHS.split()
-    return f"{match[3]}-{months.index(match[2]) + 1:02}-{match[1]}" if match and match[2] in months else ""
+    return f"{match[3]}-{MONTHS.index(match[2]) + 1:02}-{match[1]}" if match and match[2] in MONTHS else ""
 
 
 def _identity(head: str, plus: bool) -> dict[str, str]:

@@ -80,7 +80,7 @@ def _walk(folder: Path) -> list[Path]:
         parts = _parts_of(headers)
         stems = {header.stem for header in headers}
         recordings += [
-            file for file in files if file.name not in parts and _is_recording(file, file.stem in stems)
+            file for file in files if file.name not in parts and is_recording(file, file.stem in stems)
         ]
     return recordings
 
@@ -96,7 +96,7 @@ def _parts_of(headers: list[Path]) -> set[str]:
     return parts
 
 
-def _is_recording(path: Path, beside_header: bool) -> bool:
+def is_recording(path: Path, beside_header: bool = False) -> bool:
     suffix = path.suffix.lower()
     if suffix in _NOT_RECORDINGS or not path.is_file():
         return False

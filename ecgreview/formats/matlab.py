@@ -19,6 +19,12 @@ _MAX_ITEMS = 2048
 
 
 def read(path: Path, options: ReadOptions) -> Source:
+    return source_of(
+        path, "MATLAB", read_variables(path) | _physiobank_info(path.with_suffix(".info")), options
+    )
+
+
+def read_variables(path: Path) -> dict[str, Any]:
     check_loaded(path.stat().st_size)
     head = read_span(path, 0, min(128, path.stat().st_size))
     with library_errors("MATLAB"):
@@ -30,7 +36,7 @@ def read(path: Path, options: ReadOptions) -> Source:
             (check_version_5 if head.startswith(b"MATLAB") else check_version_4)(path.read_bytes())
             loaded = loadmat(str(path), simplify_cells=True, appendmat=False)
             values = dict(_flatten("", {name: value for name, value in loaded.items() if name[0] != "_"}))
-    return source_of(path, "MATLAB", values | _physiobank_info(path.with_suffix(".info")), options)
+    return values
 
 
 def _flatten(name: str, value: Any) -> Iterator[tuple[str, Any]]:
@@ -41,11 +47,13 @@ def _flatten(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         for key, item in value.items():
             yield from _flatten(f"{name}.{key}".lstrip("."), item)
     elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
-        items = list(value.ravel() if isinstance(value, np.ndarray) else value)[:_MAX_ITEMS]
+        items = list(value.ravel() if isinstance(value, np.ndarray) else value)
         if all(isinstance(item, str) for item in items):
             yield name, np.array(items, str)
         else:
-            yield from _flatten(name, {str(number): item for number, item in enumerate(items, 1)})
+            yield from _flatten(
+                name, {str(number): item for number, item in enumerate(items[:_MAX_ITEMS], 1)}
+            )
     elif isinstance(value, np.ndarray | np.generic | str | int | float):
         yield name, value
 

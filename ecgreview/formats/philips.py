@@ -77,7 +77,7 @@ def _unpack(data: bytes, names: list[str], n_samples: int) -> np.ndarray:
     leads, offset = [], 0
     for name in names:
         size = int.from_bytes(data[offset : offset + 4], "little")
-        # A code of 10 bits can stand for hundreds of bytes, so a lead's size is checked before it is unpacked.
+        # A code of 10 bits can stand for hundreds of bytes, so the size is checked first.
         if not 0 < size <= min(len(data) - offset - 8, 4 * n_samples + 64, _MAX_XLI_BYTES):
             raise Damaged(f"its compressed waveforms are truncated or corrupt at lead {name}")
         (lead,) = xli_decode(data[offset : offset + 8 + size], [name])

@@ -58,6 +58,15 @@ def _is_matlab_4(data: bytes) -> bool:
     return False
 
 
+def _is_scp(data: bytes) -> bool:
+    """Early versions lack the signature, but all start with section 0, whose first pointer is to itself."""
+    return data[16:22] == b"SCPECG" or (
+        data[8:10] == data[22:24] == b"\0\0"
+        and data[24:28] == data[10:14]
+        and data[28:32] in (b"\6\0\0\0", b"\7\0\0\0")
+    )
+
+
 def _is_acqknowledge(data: bytes) -> bool:
     """It has no signature, but starts with a file revision and the length of its header."""
     return any(
@@ -82,7 +91,7 @@ READERS = (
     Reader("EDF", "edf", lambda head: re.match(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\D\d\d\D", head.data)),
     Reader("ISHNE", "ishne", lambda head: head.data.startswith(b"ISHNE1.0")),
     Reader("DICOM", "dicom", lambda head: head.data[128:132] == b"DICM" or head.data[:4] == b"\x08\0\x05\0"),
-    Reader("SCP-ECG", "scp", lambda head: head.data[16:22] == b"SCPECG"),
+    Reader("SCP-ECG", "scp", lambda head: _is_scp(head.data)),
     Reader(
         "MATLAB", "matlab", lambda head: head.data.startswith(b"MATLAB ") and head.data[126:128] in b"IMI"
     ),

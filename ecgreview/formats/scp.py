@@ -3,6 +3,7 @@
 import binascii
 import math
 import struct
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -80,7 +81,7 @@ def read(path: Path, options: ReadOptions) -> Source:
 def _sections(data: bytes) -> dict[int, bytes]:
     """Return each section's content, once the checksums have been verified."""
     checksum, size, _, _, pointers_size = struct.unpack_from("<HIHHI", data)
-    if size > len(data):
+    if size > len(data) and data[16:22] == b"SCPECG":
         raise Damaged(f"it is truncated: it claims {size:,} bytes and has {len(data):,}")
     if binascii.crc_hqx(data[2:size], 0xFFFF) != checksum:
         raise Damaged("its checksum fails: it is corrupt, or its device does not follow the SCP-ECG standard")
@@ -103,7 +104,7 @@ def _block(sections: dict[int, bytes], number: int, count: int) -> _Block:
     ends = np.cumsum([6 + 2 * count, *sizes])
     if not step_nv or not interval_us or differences > 2 or ends[-1] > len(section):
         raise Damaged(f"its section {number} does not follow the SCP-ECG standard")
-    streams = [section[start:end] for start, end in zip(ends, ends[1:], strict=False)]
+    streams = [section[start:end] for start, end in pairwise(ends)]
     return _Block(step_nv, interval_us, differences, number == _RHYTHM and bimodal == 1, streams)
 
 
@@ -170,7 +171,7 @@ def _rhythm(
 
 
 def _kept_times(length: int, protected: list[tuple[int, int]], factor: int) -> list[float]:
-    """The time of each stored value: every sample of a protected zone, and elsewhere the middle of each group."""
+    """Each stored value's time: a sample of a protected zone, or elsewhere the middle of a group."""
     times: list[float] = []
     at = 0
     for start, end in [*sorted(protected), (length, length)]:

@@ -15,10 +15,13 @@ from .text_encoding import decode, is_text
 from .units import mv_per_unit
 
 CLOCK = re.compile(
-    r"\[?(?:(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ])?((?:\d+:)?\d+:\d\d(?:[.,:]\d+)?)(?: ?[AP]M)?(?: [\d/]+)?(?:Z|[-+]\d\d:?\d\d)?\]?"
+    r"\[?(?:(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ])?"  # a date
+    r"((?:\d+:)?\d+:\d\d(?:[.,:]\d+)?)"  # the time
+    r"(?: ?[AP]M)?(?: [\d/]+)?(?:Z|[-+]\d\d:?\d\d)?\]?"
 )
 _UNIT = re.compile(
-    r"[\[(]?(|-|[mcuµμn]?[sm]|m?secs?|(milli)?seconds?|samples?|mmHg|NU|bpm|%|h*:?m+:s+\S*|[\d.]+ ?sec)[\])]?",
+    r"[\[(]?(|-|[mcuµμn]?[sm]|m?secs?|(milli)?seconds?|samples?|mmHg|NU|bpm|%"
+    r"|h*:?m+:s+\S*|[\d.]+ ?sec)[\])]?",
     re.I,
 )
 _HEAD_ROWS = 300

@@ -127,10 +127,10 @@ def _choose(path: Path, variables: Variables, options: ReadOptions) -> tuple[str
         raise Damaged(f"it holds no array of one or two dimensions with at least {_MIN_SAMPLES} samples")
     arrays = [variables.values[name] for name in signals]
     own = [name.rpartition(".")[2] for name in signals]
-    if all(array.shape == (arrays[0].size,) for array in arrays) and all(map(is_ecg_name, own)):
-        if len(signals) == 1 or all(len(canonical(name)) <= 4 for name in own):
-            stated = len(signals) == 1 and variables.texts(_NAMES, signals[0], 1)
-            return signals[0], np.column_stack(arrays), stated or own
+    vectors = all(array.shape == (arrays[0].size,) for array in arrays) and all(map(is_ecg_name, own))
+    if vectors and (len(signals) == 1 or all(len(canonical(name)) <= 4 for name in own)):
+        stated = len(signals) == 1 and variables.texts(_NAMES, signals[0], 1)
+        return signals[0], np.column_stack(arrays), stated or own
     if len(signals) > 1:
         listed = ", ".join(
             f"{n} ({'×'.join(map(str, a.shape))})" for n, a in zip(signals[:12], arrays, strict=False)

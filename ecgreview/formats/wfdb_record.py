@@ -98,6 +98,8 @@ def read(path: Path, options: ReadOptions) -> Source:
     source = Source("WFDB", channels, open_, missing, whole_share=starts[-1] / claimed)
     source.files = list(dict.fromkeys([path, *(file for segment in segments for file in segment.paths)]))
     source.identity = _identity(header)
+    if any(signal.per_frame > 1 for signal in layout):
+        source.facts["frame_hz"] = header.fs_hz  # annotation files count frames
     if any(not s.calibrated and is_ecg_name(s.name) for s in layout) and not options.gain:
         source.notes.append(
             "The header gives no gain, so WFDB's default of 200 counts a mV is used (--gain)."
