@@ -76,7 +76,7 @@ def _rate_recovery(snapshot: Snapshot) -> float:
     peak_s, rate = stages_of(snapshot).peak_s, heart_rate(snapshot)
     peak, later = rate.between(peak_s - 10, peak_s), rate.between(peak_s + 55, peak_s + 65)
     if not (len(peak) and len(later)):
-        raise NotMeasurable("It needs beats at the end of exercise and one minute later.")
+        raise NotMeasurable("The fall in rate needs beats at the end of exercise and one minute later.")
     return float(np.median(peak.values) - np.median(later.values))
 
 
@@ -109,7 +109,7 @@ def _add_qt(results: _Results, snapshot: Snapshot, table: Columns) -> None:
     results.add(
         "qt_error_exercise_ms2 qt_error_recovery_ms2 qt_error_ms2",
         lambda: error_powers(snapshot, series(snapshot, table, "qt_ms")),
-        "It needs its stage, and 20 beats with a QT.",
+        "An error power needs its stage, with 20 beats that have a QT.",
     )
 
 
