@@ -14,10 +14,13 @@ COMMANDS = {
     "demo": "open a simulated exercise test",
     "analyze": "mark recordings, and write their projects, beat tables and summaries",
     "info": "show a recording's rate, length and leads",
+    "export": "write tables, annotations, EDF+, aECG, MATLAB files or the PDF report",
+    "fetch": "download PhysioNet records into the cache",
     "study": "run a study: analyse, import, merge, compare and release",
     "merge": "take the edits of other copies into a project",
     "agreement": "compare two readings of a project",
     "audit": "write a project's audit trail as a table",
+    "recover": "copy all that is whole of a damaged project to a new file",
     "verify": "replay a project's log and check its samples",
 }
 

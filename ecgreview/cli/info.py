@@ -25,7 +25,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options = read_options(args)
     try:
-        described = _describe(read(args.file, options))
+        if args.file.suffix.lower() == ".ecgr":
+            from ..api.opening import load_project
+
+            with load_project(args.file, read_only=True) as review:
+                described = _describe(review.snapshot.recording)
+        else:
+            described = _describe(read(args.file, options))
     except OptionNeeded as needed:
         if needed.options != ("gain",):
             raise
@@ -44,7 +50,6 @@ def _describe(recording: Recording) -> dict[str, Any]:
     for start in range(0, recording.n_samples, step):
         values = np.ascontiguousarray(recording.read(start, min(start + step, recording.n_samples)).T)
         low, high = np.fmin(low, np.fmin.reduce(values, 1)), np.fmax(high, np.fmax.reduce(values, 1))
-    recording.close()
     return {
         "format": recording.facts.get("format"),
         "fs_hz": recording.fs_hz,

@@ -86,10 +86,13 @@ def _sequence_sets(content: Content) -> Iterator[str]:
             content.progress(index / len(recording.names))
             code = name.upper() if name in STANDARD + FRANK else "CONFIG"
             step_uv = 1000 * counts.mv_per_count[index]
-            yield f'<component><sequence><code code="MDC_ECG_LEAD_{code}" {_MDC} displayName="{_text(name)}"/>'
-            yield f'<value xsi:type="SLIST_PQ"><origin value="{0 - counts.zero_count[index] * step_uv:.12g}" unit="uV"/>'
+            origin_uv = 0 - counts.zero_count[index] * step_uv
+            yield "<component><sequence>"
+            yield f'<code code="MDC_ECG_LEAD_{code}" {_MDC} displayName="{_text(name)}"/>'
+            yield f'<value xsi:type="SLIST_PQ"><origin value="{origin_uv:.12g}" unit="uV"/>'
             yield f'<scale value="{step_uv:.12g}" unit="uV"/>'
-            yield f"<digits>{' '.join(map(str, values[:, index].tolist()))}</digits></value></sequence></component>"
+            yield f"<digits>{' '.join(map(str, values[:, index].tolist()))}</digits>"
+            yield "</value></sequence></component>"
         yield "</sequenceSet></component>"
 
 

@@ -61,7 +61,7 @@ def _short(value: float) -> str:
 
 
 def _record_length(recording: Recording, runs: list[tuple[int, int]]) -> tuple[int, str]:
-    """Choose the samples in a record: first so that the rate is exact, then so that nothing needs filling up."""
+    """Choose the samples in a record: first for an exact rate, then so that none needs filling up."""
     fs_hz = recording.fs_hz
     ends_s = [
         s.start_s + (stop - start) / fs_hz for s, (start, stop) in zip(recording.segments, runs, strict=True)

@@ -19,6 +19,8 @@ def write_study_table(
         {"recording": str(number) if anonymous else name, **dict(_cells("", plain(summary)))}
         for number, (name, summary) in enumerate(summaries, 1)
     ]
+    for row in rows if anonymous else ():
+        row.pop("reading", None)  # it may be named after its reader
     names = dict.fromkeys(["recording", *(name for row in rows for name in row)])
     write_table(path, {name: [row.get(name) for row in rows] for name in names})
 

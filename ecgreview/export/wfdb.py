@@ -20,7 +20,7 @@ _BOUNDS = {
 
 
 def write_annotations(content: Content, path: Path) -> None:
-    """Bounds are written as in the QT Database. A rejected beat is an artefact, `|`, so that none counts it."""
+    """Bounds are written as in the QT Database. A rejected beat is an artefact, `|`, and so no beat."""
     fs_hz = content.snapshot.stored.fs_hz
     remarks = (f"## time resolution: {fs_hz:.12g}", SOFTWARE, content.settings_text)
     rows = [(0, '"', 0, remark) for remark in remarks]
@@ -75,12 +75,10 @@ def write_record(content: Content, path: Path) -> None:
         started = content.date("recorded_at")
         lines = [f"{_record_name(path)} {len(sums)} {recording.fs_hz:.12g} {recording.n_samples}"]
         lines[0] += f" {started:%H:%M:%S %d/%m/}{started.year:04}" if started else ""
-        for index, name in enumerate(recording.names):
+        for index, name in enumerate(" ".join(name.split()) for name in recording.names):
             scale = f"{1 / counts.mv_per_count[index]:.12g}({round(counts.zero_count[index])})/mV"
             checksum = (sums[index] + 2**15) % 2**16 - 2**15
-            lines.append(
-                f"{signal_path.name} {bits} {scale} {bits} 0 {first[index]} {checksum} 0 {' '.join(name.split())}"
-            )
+            lines.append(f"{signal_path.name} {bits} {scale} {bits} 0 {first[index]} {checksum} 0 {name}")
         lines.append(f"# {SOFTWARE} {content.settings_text}")
         lines += [
             f"# <{key}>: {' '.join(value.split())}"

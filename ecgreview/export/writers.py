@@ -82,6 +82,17 @@ def kind_of(path: Path, kind: str | None = None) -> str:
     return kind
 
 
+def _scrubbed(
+    snapshot: Snapshot, table: Mapping[str, np.ndarray], summary: Mapping[str, Any]
+) -> tuple[Mapping[str, np.ndarray], Mapping[str, Any]]:
+    """A reason for rejection is free text, and a reading may be named after its reader."""
+    from ..project.anonymous import Scrubber
+
+    scrubber = Scrubber({**snapshot.stored.identity, **snapshot.identity}, snapshot.edits)
+    reasons = {"reject_reason": scrubber.texts(table["reject_reason"].astype(str))}
+    return {**table, **reasons}, {**summary, "reading": scrubber.reading(snapshot.reading)}
+
+
 def export(
     snapshot: Snapshot,
     table: Mapping[str, np.ndarray],
@@ -96,4 +107,6 @@ def export(
     for target in record_files(path) if kind == "wfdb" else [path]:
         check_target(target, snapshot.stored)
     progress(0)
+    if anonymous and kind != "report":
+        table, summary = _scrubbed(snapshot, table, summary)
     WRITERS[kind].write(Content(snapshot, table, summary, anonymous, progress), path)

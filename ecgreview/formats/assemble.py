@@ -44,7 +44,7 @@ def assemble(path: Path, source: Source, options: ReadOptions) -> Recording:
         unit = _unknown_unit(channels, samples, fs_hz or 500, source.missing_count)
     lacking = {"fs_hz": fs_hz is None, "gain": unit == "counts"}
     if fs_hz is None or unit == "counts":
-        problems = {"fs_hz": "does not state its sampling rate", "gain": "holds raw counts with no gain"}
+        problems = {"fs_hz": source.why_no_rate, "gain": "holds raw counts with no gain"}
         needed = [name for name in problems if lacking[name]]
         raise OptionNeeded(path, "it " + " and ".join(problems[name] for name in needed), needed)
     if unit:
@@ -97,7 +97,7 @@ def choose_channels(
     indices = list(channels)
     ecg = [indices[position] for position in ecg_channels(list(channels.values()))]
     if options.leads:
-        channels = _named(channels, ecg, options.leads)
+        channels = _named(channels, ecg, options.leads, bool(options.channels))
     elif not options.channels:
         channels = {index: channels[index] for index in ecg}
     if not channels:
@@ -122,11 +122,14 @@ def parse_ranges(text: str, count: int) -> list[int]:
     return list(dict.fromkeys(indices))
 
 
-def _named(channels: dict[int, Channel], ecg: list[int], names: tuple[str, ...]) -> dict[int, Channel]:
+def _named(
+    channels: dict[int, Channel], ecg: list[int], names: tuple[str, ...], numbered: bool
+) -> dict[int, Channel]:
+    """Names that the file has pick leads, unless they are one for each channel that was given by number."""
     own = lead_names([channel.name for channel in channels.values()])
     known = {name.casefold(): index for name, index in zip(own, channels, strict=True)}
     wanted = [canonical(name).casefold() for name in names]
-    if all(name in known for name in wanted):
+    if all(name in known for name in wanted) and not (numbered and len(names) == len(channels)):
         return {known[name]: channels[known[name]] for name in wanted}
     for indices in (list(channels), ecg):
         if len(indices) == len(names):

@@ -46,6 +46,7 @@ class Source:
     """Where there are gaps: each run's start in stored seconds and in seconds of the clock."""
     whole_share: float = 1.0
     """Below 1 where the file is cut short: the share of what its header promises that it holds."""
+    why_no_rate: str = "does not state its sampling rate"
     files: list[Path] = field(default_factory=list)
     """All the files of a recording that has several."""
     arrays: list[str] = field(default_factory=list)

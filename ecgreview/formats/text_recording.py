@@ -13,7 +13,7 @@ from .source import Channel, Damaged, Source, check_channel_count, read_whole
 from .text_encoding import decode
 from .text_table import TextTable, parse_table
 from .text_values import compact, sample_values
-from .time_column import COUNTER_NAME, TIME_NAME, rises_steadily, seconds_per_unit, timing
+from .time_column import COUNTER_NAME, TIME_NAME, rate_from_times, rises_steadily, seconds_per_unit
 from .units import mv_per_unit
 
 _VALUE = r"(\d+(?:[.,]\d+)?)"
@@ -73,9 +73,9 @@ def read(path: Path, options: ReadOptions) -> Source:
         if column in clocks or counts or TIME_NAME.fullmatch(label):
             if step := re.fullmatch(rf"{_VALUE} ?sec", unit):  # PhysioBank's column of sample numbers
                 fs_hz = fs_hz or round(1 / float(step[1].replace(",", ".")), 2)
-            elif not (fs_hz or options.fs_hz or (label and COUNTER_NAME.fullmatch(label))):
+            elif not (fs_hz or (label and COUNTER_NAME.fullmatch(label))):
                 unit_s = 1.0 if column in clocks else seconds_per_unit(f"{label} {unit}")
-                fs_hz, source.runs_s = timing(values[:, column], unit_s) or (None, [])
+                fs_hz = rate_from_times(source, values[:, column], unit_s)
         elif column not in words and not np.isnan(values[:, column]).all():
             columns.append(column)
     if not columns:

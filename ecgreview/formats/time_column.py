@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .source import Damaged
+from .source import Source
 from .text_table import CLOCK
 
 TIME_NAME = re.compile(
@@ -25,6 +25,10 @@ _SECONDS = {
     r"min|minutes?": 60.0,
 }
 _USUAL_STEP_S = (2e-5, 0.0201)
+
+
+class _UnevenTimes(Exception):
+    pass
 
 
 class Timing(NamedTuple):
@@ -63,15 +67,22 @@ def rises_steadily(values: np.ndarray) -> bool:
     return len(steps) > 4 and bool((steps >= 0).all() and (steps > 0).mean() > 0.2)
 
 
-def timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
+def rate_from_times(source: Source, times: np.ndarray, unit_s: float | None) -> float | None:
+    """Return the rate, and tell `source` its gaps, or else why the times give no rate."""
+    try:
+        fs_hz, source.runs_s = _timing(times.astype(float), unit_s) or (None, [])
+    except _UnevenTimes as uneven:
+        fs_hz, source.why_no_rate = None, str(uneven)
+    return fs_hz
+
+
+def _timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
     """Fit the rate to all the times, since each may be rounded. None where they may only count samples."""
     if len(times) < 3 or not np.isfinite(times).all():
         return None
     steps = np.diff(times)
     if (steps < 0).any():
-        raise Damaged(
-            f"its time runs backwards at sample {np.argmax(steps < 0) + 1:,}; give --fs HZ to ignore it"
-        )
+        raise _UnevenTimes(f"has times that run backwards at sample {np.argmax(steps < 0) + 2:,}")
     if not (steps > 0).any():
         return None
     tick = float(np.median(steps[steps > 0]))
@@ -83,7 +94,7 @@ def timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
     exact = whole and np.mean(np.abs(steps - tick) < tick / 20) > 0.98
     starts = [0, *(np.flatnonzero(steps > (1.5 if exact else 4) * tick) + 1).tolist()]
     if len(starts) > len(times) / 20 + 1:
-        raise Damaged("its times are not evenly spaced; give --fs HZ to ignore them")
+        raise _UnevenTimes("has times that are not evenly spaced")
     runs = np.split(times, starts[1:])
     centred = [np.arange(len(run)) - (len(run) - 1) / 2 for run in runs]
     step = sum(n @ (run - run[0]) for n, run in zip(centred, runs, strict=True)) / sum(n @ n for n in centred)

@@ -12,7 +12,7 @@ from .cart import sex_letter
 from .lead_names import canonical, is_ecg_name
 from .options import OptionNeeded, ReadOptions, split_names
 from .source import Channel, Damaged, Source, check_channel_count
-from .time_column import TIME_NAME, rises_steadily, seconds_per_unit, timing
+from .time_column import TIME_NAME, rate_from_times, rises_steadily, seconds_per_unit
 
 _RATE = r"fs(hz)?|sr|srate|freq|frequency|sfreq|rate|fsample|sampl(e|ing)(rate|freq|frequency)(hz)?"
 _NAMES = r"leads?|(lead|channel|chan|ch|sig|signal)(names?|labels?)|labels?|desc|names|channels"
@@ -69,13 +69,14 @@ def source_of(path: Path, format: str, values: Mapping[str, Any], options: ReadO
         array = array[:, None]
     elif array.shape[0] < array.shape[1] or name.endswith("potvals"):
         array = array.T
-    fs_hz, runs_s = _rate(variables, name), []
+    source = Source(format, [], lambda picked: _samples(array, picked))
+    fs_hz = _rate(variables, name)
     if array.shape[1] > 1 and rises_steadily(array[:, 0].astype(float)):
         array, times, unit_s = array[:, 1:], array[:, 0], None
     else:
         times, unit_s = _times(variables, len(array))
-    if not (fs_hz or options.fs_hz) and times is not None:
-        fs_hz, runs_s = timing(times.astype(float), unit_s) or (None, [])
+    if not fs_hz and times is not None:
+        fs_hz = rate_from_times(source, times, unit_s)
     count = array.shape[1]
     check_channel_count(count)
     names = names or variables.texts(_NAMES, name, count)
@@ -86,17 +87,9 @@ def source_of(path: Path, format: str, values: Mapping[str, Any], options: ReadO
     ]
     steps = variables.numbers("mvpercount", name, count, 1) / np.where(gains == 0, 1, gains)
     zeros = variables.numbers(r"adczero|baseline|base|zerocount", name, count, 0)
-    channels = [Channel(names[i], fs_hz, units[i % len(units)], steps[i], zeros[i]) for i in range(count)]
-
-    def open_(picked: list[int]) -> Samples:
-        native = array.dtype.newbyteorder("=")
-        dtype = native if native.kind != "f" and native.itemsize <= 4 else np.dtype(np.float32)
-        with np.errstate(over="ignore", invalid="ignore"):
-            return ArraySamples(
-                np.ascontiguousarray(array if picked == list(range(count)) else array[:, picked], dtype)
-            )
-
-    source = Source(format, channels, open_, runs_s=runs_s)
+    source.channels = [
+        Channel(names[i], fs_hz, units[i % len(units)], steps[i], zeros[i]) for i in range(count)
+    ]
     source.arrays = list(dict.fromkeys([name, *variables.signals()]))
     if name == "val" and array.dtype.kind == "i":
         source.missing_count = -32768
@@ -109,6 +102,14 @@ def source_of(path: Path, format: str, values: Mapping[str, Any], options: ReadO
     age, sex = variables.numbers("age", name, 1, 0)[0], variables.texts("sex|gender", name, 1)
     source.identity = {"age": f"{age:g}" if age > 0 else "", "sex": sex_letter("".join(sex))}
     return source
+
+
+def _samples(array: np.ndarray, picked: list[int]) -> Samples:
+    native = array.dtype.newbyteorder("=")
+    dtype = native if native.kind != "f" and native.itemsize <= 4 else np.dtype(np.float32)
+    columns = array if picked == list(range(array.shape[1])) else array[:, picked]
+    with np.errstate(over="ignore", invalid="ignore"):
+        return ArraySamples(np.ascontiguousarray(columns, dtype))
 
 
 def _choose(path: Path, variables: Variables, options: ReadOptions) -> tuple[str, np.ndarray, list[str]]:
