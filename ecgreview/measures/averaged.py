@@ -1,5 +1,6 @@
 """The median beat of a recording or of a stage, and what is measured on it."""
 
+from bisect import bisect_right
 from contextlib import suppress
 from dataclasses import replace
 from weakref import WeakKeyDictionary
@@ -43,6 +44,8 @@ def stage_window(snapshot: Snapshot, name: str) -> tuple[float, float]:
 
 def _typical_rows(snapshot: Snapshot, name: str) -> np.ndarray:
     """Beats that count, of the commonest shape and, among many, of like rate."""
+    if name not in ("median", *STAGES):
+        raise NotMeasurable(f"There is no averaged beat {name!r}: use median, {', '.join(STAGES)}.")
     rows = np.flatnonzero(snapshot.in_series if snapshot.in_series.any() else snapshot.kept)
     if not len(rows):
         raise NotMeasurable(why_empty(snapshot, ""))
@@ -62,11 +65,30 @@ def _typical_rows(snapshot: Snapshot, name: str) -> np.ndarray:
     return rows
 
 
+class _Excerpts:
+    """The samples around some beats. Averaging reads each beat several times, and filtering once is enough."""
+
+    def __init__(self, snapshot: Snapshot, r: np.ndarray) -> None:
+        self._signal, reach = snapshot.signal, round((_AFTER_S + 0.05) * snapshot.stored.fs_hz)
+        runs = np.split(r, np.flatnonzero(np.diff(r) > 2 * reach) + 1) if len(r) else []
+        self._starts = [int(run[0]) - reach // 2 for run in runs]
+        self._values = [
+            self._signal.read(start, run[-1] + reach) for start, run in zip(self._starts, runs, strict=True)
+        ]
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        run = bisect_right(self._starts, start) - 1
+        if run < 0 or stop - self._starts[run] > len(self._values[run]):
+            return self._signal.read(start, stop)
+        return self._values[run][start - self._starts[run] : stop - self._starts[run]]
+
+
 def _average(snapshot: Snapshot, rows: np.ndarray) -> AverageBeat:
     cache = _averages.setdefault(snapshot.stored, BoundedCache(_CACHE_BYTES))
     key = fingerprints(snapshot).epoch[rows].tobytes()
     if (average := cache.get(key)) is None:
-        source, r, fs_hz = snapshot.signal, snapshot.beats.r[rows], snapshot.stored.fs_hz
+        r, fs_hz = snapshot.beats.r[rows], snapshot.stored.fs_hz
+        source = _Excerpts(snapshot, r)
         average = average_beat(source, r, fs_hz, _BEFORE_S, _AFTER_S, ignored_leads=snapshot.unusable_leads)
     return cache.put(key, average, average.values.nbytes)
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import NotMeasurable
 from ..review.averaged import AveragedBeat
 from ..review.snapshot import Snapshot
+from ..signal.vectors import TRANSFORMS
 from .angles import Loops, main_t_vector, own_svd_axes, spatial_angles, svd_angles, unit
 from .averaged import channel_loops
 from .lead_system import space_of, vector_obstacle
@@ -101,6 +102,10 @@ def _drawable(
 
 def _allowed(snapshot: Snapshot, transform: str | None) -> str:
     transform = space_of(snapshot).resolve(transform or snapshot.settings.vcg)
+    if transform not in (*TRANSFORMS, BEAT_SVD):
+        raise NotMeasurable(
+            f"There is no transform {transform!r}: use {', '.join(TRANSFORMS)} or {BEAT_SVD}."
+        )
     if obstacle := vector_obstacle(snapshot, "svd" if transform == BEAT_SVD else transform):
         raise NotMeasurable(obstacle)
     return transform

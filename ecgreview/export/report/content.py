@@ -63,7 +63,8 @@ class Content:
 
     def reader(self, name: str) -> str:
         if self.anonymous:
-            return f"Reader {[*dict.fromkeys(edit.reader for edit in self.snapshot.edits), name].index(name) + 1}"
+            readers = [*dict.fromkeys(edit.reader for edit in self.snapshot.edits), name]
+            return f"Reader {readers.index(name) + 1}"
         return name or "Unnamed reader"
 
     def when(self, iso_time: str) -> str:

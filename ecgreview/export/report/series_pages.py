@@ -19,7 +19,7 @@ from .sheet import BLUE, BOTTOM, GREEN, INK, LEFT, MUTED, ORANGE, PURPLE, RED, R
 
 _COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, INK)
 _SHADES = {"exercise": "#fdf3e3", "peak": "#f9dcb8", "recovery": "#eaf3fa"}
-_PALE = {RED: "#efc0ba", BLUE: "#b3cfe8"}
+_PALE = {RED: "#e5a097", BLUE: "#8db7dd"}
 
 
 def _missing(sheet: Sheet, box: Box, title: str, reason: str) -> None:
