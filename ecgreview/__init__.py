@@ -3,14 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import EcgReviewError, EditError, InputError, ProjectError
+from .errors import EcgReviewError, EditError, InputError, NotMeasurable, ProjectError
 from .version import __version__
 
 if TYPE_CHECKING:
     from .api.opening import open_review as open
     from .api.review import Review
 
-__all__ = ["EcgReviewError", "EditError", "InputError", "ProjectError", "Review", "__version__", "open"]
+__all__ = [
+    "EcgReviewError",
+    "EditError",
+    "InputError",
+    "NotMeasurable",
+    "ProjectError",
+    "Review",
+    "__version__",
+    "open",
+]
 
 # Loaded on first use, so that the window and `--help` do not wait for SciPy.
 _LAZY = {"open": (".api.opening", "open_review"), "Review": (".api.review", "Review")}

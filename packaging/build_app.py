@@ -18,7 +18,7 @@ DRAW_ICON = """
 from ecgreview.locations import RESOURCES
 from PySide6.QtGui import QImageReader
 from PySide6.QtCore import QSize
-reader = QImageReader(str(RESOURCES / "icons" / "ecgreview.svg"))
+reader = QImageReader(str(RESOURCES / "icons" / "app.svg"))
 reader.setScaledSize(QSize(256, 256))
 raise SystemExit(not reader.read().save("ecgreview.png"))
 """

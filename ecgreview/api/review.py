@@ -12,6 +12,7 @@ from ..errors import EditError, InputError, ProjectError
 from ..maps.attach import read_placement
 from ..maps.placement import place_electrodes
 from ..maps.windows import move_window
+from ..measures.stages import set_stages
 from ..measures.table import BeatTable
 from ..progress import Progress, part, silent
 from ..project.caches import Caches, table_rows
@@ -75,6 +76,13 @@ class Review(Curation):
 
         return summary(snapshot, self.fresh_table(snapshot, progress))
 
+    def result(self, name: str, **options: Any) -> dict[str, np.ndarray]:
+        """The table behind a figure, such as `hysteresis` or `coherence`. It may raise `NotMeasurable`."""
+        from ..measures.result_tables import result_table
+
+        snapshot = self.snapshot
+        return dict(result_table(snapshot, self.fresh_table(snapshot), name, **options))
+
     def move_mark(self, beat: int, kind: str, sample: float | None) -> None:
         """Move or place a mark, which stops at its neighbours. None clears it as unmeasurable."""
         self.ledger.edit(beat_edits.move_mark, beat, kind, sample)
@@ -122,6 +130,10 @@ class Review(Curation):
 
     def invert_lead(self, name: str) -> None:
         self.ledger.edit(value_edits.scale_leads, {name: -1}, f"Invert lead {name}")
+
+    def set_stages(self, exercise_start_s: float, peak_s: float) -> None:
+        """Overrule the stages that the heart rate gave."""
+        self.ledger.edit(set_stages, exercise_start_s, peak_s)
 
     def set_electrodes(self, electrodes: str | Path, **reading: str) -> None:
         """Take positions from a file or a built-in layout. `unit`, `front` and `up` replace the guesses."""
