@@ -1,5 +1,6 @@
 """Run jobs on a Dask distributed cluster whose workers see the same files under the same paths."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -25,6 +26,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str, say: Callable[[str], None]
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
         raise EcgReviewError('--scheduler needs Dask: pip install "ecgreview[cluster]"') from None
+    logging.getLogger("distributed.client").setLevel(logging.ERROR)  # it warns of each job that it moves
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -18,6 +18,7 @@ from ..progress import Progress, part, silent
 from ..project.layout import is_project
 from ..project.peek import holds_reader_work, peek
 from ..project.problems import cause_of
+from ..project.saving import lock_for_saving
 from ..settings import Settings
 from ..version import __version__
 from .job import Job, Outcome
@@ -66,12 +67,19 @@ def _from_recording(job: Job, progress: Progress) -> Outcome:
         keeper.made_from = hashlib.sha256(json.dumps(asked, sort_keys=True, default=str).encode()).hexdigest()
         if job.resume and _is_done(job, keeper.made_from):
             return Outcome(job.source, job.name, "skipped", "done before")
+        _refuse_if_open(job.project)
         review.adopt(review.run_analysis(progress=part(progress, 0, 0.55)))
         caches = review.caches(part(progress, 0.55, 0.8))
         summary = review.summary_of(review.snapshot, part(progress, 0.8, 0.85))
         job.summary.unlink(missing_ok=True)
         keeper.save_copy(job.project, caches, job.anonymous, part(progress, 0.85, 1), over_work=False)
         return Outcome(job.source, job.name, "analysed", *_write_tables(job, review, summary))
+
+
+def _refuse_if_open(project: Path) -> None:
+    """Before the work, and before any older output is touched."""
+    if project.exists():
+        lock_for_saving(project.resolve()).release()
 
 
 def _is_done(job: Job, made_from: str) -> bool:
@@ -118,8 +126,9 @@ def _from_project(job: Job, progress: Progress) -> Outcome:
             return _from_kept(job, review, progress)
         if in_place and job.anonymous and keeper.identity:
             return job.failed("an anonymous copy cannot replace it: use another --out")
-        job.summary.unlink(missing_ok=True)
         if not in_place:
+            _refuse_if_open(job.project)
+            job.summary.unlink(missing_ok=True)
             caches = review.caches(part(progress, 0, 0.2))
             keeper.save_copy(job.project, caches, job.anonymous, part(progress, 0.2, 0.5), over_work=edited)
         changed = {name: value for name, value in job.settings.items() if review.settings[name] != value}

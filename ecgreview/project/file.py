@@ -64,6 +64,8 @@ class ProjectFile:
         self.path, self.layout, self.head, self.stored = path, layout, head, stored
         self._reader, self._reading = file, threading.Lock()
         self._status = os.fstat(file.fileno())
+        self._first_bytes = self._bytes(layout.log.start, 32)
+        self._append_failed = False
         self.torn_bytes = 0
         self.samples = ChunkedSamples(path, head, head["chunk_rows"], self._chunk)
         self.shape, self.dtype, self.read = self.samples.shape, self.samples.dtype, self.samples.read
@@ -144,23 +146,29 @@ class ProjectFile:
         return np.frombuffer(data, self.dtype).reshape(2, -(-self.shape[0] // BIN_SAMPLES), self.shape[1])
 
     def is_in_place(self) -> bool:
-        """POSIX lets a write to a deleted file succeed, so its name is checked before each."""
+        """Whether its name still leads to it, and nothing else has written to it.
+
+        POSIX lets a write to a deleted file succeed, and a copy can overwrite a file where it lies.
+        """
+        log = self.layout.log
         try:
-            return os.path.samestat(self.path.stat(), self._status)
-        except OSError:
+            same = os.path.samestat(self.path.stat(), self._status)
+            ends_here = self._bytes(log.start + self.stored.log_bytes, 1) == b"\0"
+            same = same and self._bytes(log.start, len(self._first_bytes)) == self._first_bytes
+        except (OSError, ProjectError):
             return False
+        return same and (ends_here or self._append_failed or self.torn_bytes > 0)
 
     def _writer(self) -> FileIO:
-        writer = FileIO(self.path, "r+")
-        if not os.path.samestat(os.fstat(writer.fileno()), self._status):
-            writer.close()
+        if not self.is_in_place():
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
-        return writer
+        return FileIO(self.path, "r+")
 
     def clear_torn_record(self) -> None:
         with self._writer() as writer:
             disk.write(writer, self.layout.log.start + self.stored.log_bytes, bytes(self.torn_bytes))
             disk.sync(writer)
+        self.torn_bytes = 0
 
     def update(self, entries: Sequence[Entry], identity: Identity) -> bool:
         """Write what the file lacks. Return False if there is no room; after an error, call it again."""
@@ -171,8 +179,10 @@ class ProjectFile:
             for record, count in encode(entries[stored.n_entries :]):
                 if stored.log_bytes + len(record) >= log.size:  # a zero byte always ends the log
                     return False
+                self._append_failed = True
                 disk.write(writer, log.start + stored.log_bytes, record)
                 disk.sync(writer)
+                self._append_failed = False
                 stored.n_entries, stored.log_bytes = stored.n_entries + count, stored.log_bytes + len(record)
             return stored.generation == identity.generation or self._replace_identity(writer, identity)
 

@@ -1,5 +1,6 @@
 """Keeps a review's facts: the recording, its analyses, its log and the subject's data."""
 
+import shutil
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -324,9 +325,10 @@ class Keeper:
             disk.remove(lock.temporary)
 
     def _move_into(self, file: ProjectFile, lock: Lock) -> None:
-        if self._journal:
-            self._journal.stop_copying(finish=False)
         old = self._file if self._file and self._file.path == lock.path else None
+        if old:
+            with suppress(OSError):
+                shutil.copymode(lock.path, lock.temporary)
         with self._samples.moving():
             file.close()
             try:

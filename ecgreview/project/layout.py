@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import ProjectError
 from ..version import __version__
+from . import disk
 from .problems import LaterVersion, ProjectDamaged
 
 FORMAT = b"ECG Review project"
@@ -84,7 +85,7 @@ def check_version(path: Path, version: int) -> None:
 def read_layout(path: Path, file: FileIO, log_only: bool = False) -> Layout:
     import h5py
 
-    start = file.read(4096)
+    start = disk.read(file, 0, 4096)
     if not start:
         raise ProjectError(path, "it is empty")
     try:

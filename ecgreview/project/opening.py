@@ -1,7 +1,7 @@
 """Open a project, with whatever a crash or a failing disk left in its journal."""
 
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ..errors import ProjectError
@@ -59,7 +59,8 @@ def _open(path: Path, read_only: bool, on_failure: ExitStack) -> Keeper:
         notes.append(
             "The log's last record was incomplete, as a crash during an edit leaves it, and is dropped."
         )
-        file.clear_torn_record()
+        with suppress(OSError):  # the next append writes over it
+            file.clear_torn_record()
 
     journal, entries, identity = _with_journal(file, entries, identity, lock is not None)
     keeper = Keeper(described(file.head, file, identity), Analysis.empty(Settings()))

@@ -42,6 +42,15 @@ def peek(path: Path) -> Glimpse:
     return Glimpse(log[0].content, bool(edited or identity.generation))
 
 
+def refuse_later_version(path: Path) -> None:
+    try:
+        peek(path)
+    except LaterVersion:
+        raise
+    except ProjectError:
+        pass
+
+
 def holds_reader_work(path: Path) -> bool:
     """Whether writing over this file could lose a reader's work, in it or in its journal."""
     if not path.is_file() or not path.stat().st_size:

@@ -8,7 +8,7 @@ from ..progress import Progress, silent
 from . import disk
 from .layout import is_project
 from .lock import Lock
-from .peek import holds_reader_work
+from .peek import holds_reader_work, refuse_later_version
 from .problems import cause_of
 from .writing import Contents, write_project
 
@@ -20,6 +20,8 @@ def lock_for_saving(path: Path) -> Lock:
         raise ProjectError(path, "it is not a project, and is not written over: use another name")
     if path.exists() and not os.access(path, os.W_OK):
         raise ProjectError(path, "it cannot be written: the file is read-only")
+    if path.exists():
+        refuse_later_version(path)
     return Lock(path)
 
 

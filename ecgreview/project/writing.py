@@ -18,7 +18,7 @@ from ..version import __version__
 from . import disk
 from .caches import Caches, encode_measures
 from .chunks import ChunkedSamples, blocks, chunk_rows, packed
-from .entries import HEAD, Entry, Identity, encode
+from .entries import HEAD, Base, Entry, Identity, encode
 from .layout import FORMAT, FORMAT_VERSION, Layout, Region, chunk_regions
 from .records import Packer, storable
 
@@ -99,9 +99,11 @@ def _reserve(group: Any, name: str, size: int) -> Any:
     return h5py.Dataset(h5py.h5d.create(group.id, name.encode(), h5py.h5t.STD_U8LE, space, properties))
 
 
-def _index_record(head: Mapping[str, Any], chunks: Sequence[Region]) -> bytes:
-    packer = Packer()
-    return packer.record(INDEX, {"head": head, "chunks": packer.array(np.array(chunks, np.int64))})
+def _index_record(head: Mapping[str, Any], entries: Sequence[Entry], chunks: Sequence[Region]) -> bytes:
+    """What `recovery` needs where the HDF5 structure or the start of the log is damaged."""
+    packer, bases = Packer(), [entry.analysis.id for entry in entries if isinstance(entry, Base)]
+    places = packer.array(np.array(chunks, np.int64))
+    return packer.record(INDEX, {"head": head, "bases": bases, "chunks": places})
 
 
 def _log_records(contents: Contents) -> list[bytes]:
@@ -172,7 +174,7 @@ def write_project(path: Path, contents: Contents, progress: Progress = silent) -
     sealed_bytes = len(Packer().record(HEAD, head)) + sum(map(len, records))
     sample_bytes = samples.shape[0] * samples.shape[1] * samples.dtype.itemsize
     room = max(_LEAST_ROOM_BYTES, sealed_bytes, min(sample_bytes // 16, _MOST_ROOM_BYTES))
-    index_bytes = len(_index_record(head, [Region(0, 0)] * -(-samples.shape[0] // rows)))
+    index_bytes = len(_index_record(head, contents.entries, [Region(0, 0)] * -(-samples.shape[0] // rows)))
 
     with FileIO(path, "w+") as file:
         sink = _Sink(file)
@@ -189,7 +191,7 @@ def write_project(path: Path, contents: Contents, progress: Progress = silent) -
             _write_caches(root, layout, contents.caches, pyramid, table_end)
         sink.check()
         disk.write(file, layout.identity.start, identity)
-        disk.write(file, index.start, _index_record(head, chunks))
+        disk.write(file, index.start, _index_record(head, contents.entries, chunks))
         disk.write(file, layout.log.start, b"".join([Packer().record(HEAD, head), *records]))
         disk.sync(file)
     return layout, head
