@@ -8,8 +8,12 @@ if TYPE_CHECKING:
 
 
 def features() -> list[Callable[["Window"], None]]:
+    from .dynamics.feature import install as dynamics
+    from .marking.feature import install as marking
     from .shell.feature import install as shell
 
     return [
         shell,
+        marking,
+        dynamics,
     ]

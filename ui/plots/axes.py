@@ -6,16 +6,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, Signal
 
+from ..words import clock
+
 TIME_LABEL = "Time (min:s)"
 _TIME_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
-
-
-def clock(time_s: float, decimals: int = 0) -> str:
-    """As 12:05, or as 1:12:05 from an hour on."""
-    minutes, seconds = divmod(round(abs(float(time_s)), decimals), 60)
-    hours, minutes = divmod(int(minutes), 60)
-    start = f"{hours}:{minutes:02d}" if hours else str(minutes)
-    return f"{'−' if time_s < 0 else ''}{start}:{seconds:0{3 + decimals if decimals else 2}.{decimals}f}"
 
 
 class Axis(pg.AxisItem):
@@ -37,7 +31,7 @@ class Axis(pg.AxisItem):
 
     def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
         if self.is_time:
-            return [clock(value, int(spacing < 1)) for value in values]
+            return [clock(value, int(spacing < 1)) if value >= 0 else "" for value in values]
         return [f"{round(value / spacing) * spacing + 0.0:.6g}".replace("-", "−") for value in values]
 
     def ticks_in(self, size: float) -> list[float]:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
+from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette, QPen, QPolygonF
-from pyqtgraph.Qt.internals import PrimitiveArray
 
 from .colours import colour
 from .layers import Band, Bundle, Layer, Line, Points, Rule, Text
@@ -14,7 +14,7 @@ from .symbols import STATUS_SYMBOLS, draw_symbol, symbol_pixmap
 
 _EDGE_PX = 4
 _FAR_PX = 1e5
-_EDITED, _REJECTED = STATUS_SYMBOLS.index("triangle"), STATUS_SYMBOLS.index("cross")
+_EDITED, _REJECTED = STATUS_SYMBOLS.index("square"), STATUS_SYMBOLS.index("cross")
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Canvas:
             case Bundle():
                 self.pen(layer.colour, 1 if self.vector else 0, layer.alpha)
                 x = self.frame.px(layer.x)
-                for y in self.frame.py(layer.y):
+                for y in self.frame.py(layer.y[:: len(layer.y) // layer.most_drawn + 1]):
                     self.polyline(x, y)
             case Band():
                 self._band(layer)
@@ -106,7 +106,7 @@ class Canvas:
         if len(x) > 500:
             kept = one_per_cell(x, y, 1 if self.vector or len(x) < 10_000 else size / 1.5)
             x, y = x[kept], y[kept]
-        if self.vector or len(x) < 30:
+        if self.vector or len(x) < 3:
             for at in zip(x.tolist(), y.tolist(), strict=True):
                 draw_symbol(self.painter, symbol, QPointF(*at), size, tint)
             return
@@ -182,7 +182,8 @@ class Canvas:
         rect = self.frame.rect
         left, right = np.clip(self.frame.px(np.array([layer.start, layer.stop])), rect.left(), rect.right())
         area = QRectF(left, rect.top(), right - left, rect.height())
-        self.painter.fillRect(area, colour(layer.colour, self.palette, 0.09))
+        if layer.colour:
+            self.painter.fillRect(area, colour(layer.colour, self.palette, 0.07))
         if layer.labelled and self.painter.fontMetrics().horizontalAdvance(layer.name) + 4 < area.width():
             self.pen("muted")
             self.painter.drawText(area, Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop, layer.name)

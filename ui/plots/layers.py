@@ -52,12 +52,14 @@ class Bundle:
     ids: np.ndarray
     colour: str = "blue"
     alpha: float = 0.3
+    most_drawn: int = 120
+    """Of more curves, an even sample is drawn. All can be selected."""
     legend: bool = False
 
 
 @dataclass(frozen=True)
 class Band:
-    """A named stretch of x."""
+    """A named stretch of x. Without a colour, only its name shows."""
 
     name: str
     start: float

@@ -4,6 +4,7 @@ A QOpenGLWidget would make Qt compose the whole window through OpenGL, which slo
 where OpenGL runs in software, and blanks the window where it fails.
 """
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -107,7 +108,9 @@ class Renderer:
 
 @cache
 def shared_renderer() -> Renderer | NoOpenGL:
-    """The one renderer of all views, or why there is none."""
+    """The one renderer, or why there is none. ECGREVIEW_NO_OPENGL avoids a driver that crashes."""
+    if os.environ.get("ECGREVIEW_NO_OPENGL"):
+        return NoOpenGL("ECGREVIEW_NO_OPENGL is set")
     try:
         return Renderer()
     except NoOpenGL as problem:

@@ -18,6 +18,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
+from ..words import sentence
 from . import opengl
 from .canvas import draw_arrows
 from .colours import colour
@@ -40,6 +41,9 @@ class OrbitView(QWidget):
         self.title, self.message, self.problem = title, "", ""
         self.shapes: tuple[Shape, ...] = ()
         self.overlay: tuple[Marker, ...] = ()
+        self.legend: list[tuple[str, str]] = []
+        """Lines of text for the corner, each with its colour."""
+        self.footnote = ""
         self.centre, self.radius, self.zoom = np.zeros(3), 1.0, 1.0
         self.azimuth_deg, self.elevation_deg = self._home = azimuth_deg, elevation_deg
         self._picture: QImage | None = None
@@ -71,7 +75,7 @@ class OrbitView(QWidget):
         self.update()
 
     def say(self, message: str) -> None:
-        self.shapes, self.overlay, self.message = (), (), message
+        self.shapes, self.overlay, self.message = (), (), sentence(message)
         self._redraw()
 
     def look_from(self, azimuth_deg: float, elevation_deg: float) -> None:
@@ -85,11 +89,11 @@ class OrbitView(QWidget):
     @property
     def _basis(self) -> np.ndarray:
         """Rows: the screen's right, its down, and the direction away from the viewer."""
-        azimuth, elevation = np.radians([self.azimuth_deg, self.elevation_deg])
-        right = np.array([np.cos(azimuth), 0, np.sin(azimuth)])
-        level = np.cos(elevation)
-        away = np.array([-np.sin(azimuth) * level, np.sin(elevation), np.cos(azimuth) * level])
-        return np.array([right, np.cross(away, right), away])
+        angles = np.radians([self.azimuth_deg, self.elevation_deg])
+        (side, up), (front, level) = np.sin(angles), np.cos(angles)
+        return np.array(
+            [(front, 0, side), (side * up, level, -front * up), (-side * level, up, front * level)]
+        )
 
     def project(self, points: np.ndarray) -> np.ndarray:
         """Pixels across and down, and the depth in pixels."""
@@ -139,7 +143,9 @@ class OrbitView(QWidget):
         return picture
 
     def draw(self, painter: QPainter, vector: bool = False) -> None:
-        painter.setFont(self.font())
+        font = self.font()
+        font.setPointSizeF(max(self.fontInfo().pointSizeF() - 1, 7))
+        painter.setFont(font)
         if self.message or not self.shapes:
             painter.fillRect(self.rect(), colour("paper", self.palette()))
             painter.setPen(colour("muted", self.palette()))
@@ -158,6 +164,12 @@ class OrbitView(QWidget):
                 tint = colour(shape.colour, self.palette(), shape.alpha)
                 draw_arrows(painter, self.project(shape.points)[:, :2], shape.arrows, tint)
         self._draw_markers(painter, self.shapes)
+        for line, (text, name) in enumerate(self.legend):
+            painter.setPen(colour(name, self.palette()))
+            painter.drawText(6, (line + 1) * painter.fontMetrics().height(), text)
+        painter.setPen(colour("muted", self.palette()))
+        corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
+        painter.drawText(self.rect().adjusted(0, 0, -6, -3), corner, "" if self.problem else self.footnote)
 
     def _draw_plainly(self, painter: QPainter) -> None:
         """Far faces first. Of a line on a solid surface, only the near half is drawn."""

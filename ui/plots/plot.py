@@ -1,13 +1,11 @@
 """A plot in which every point leads to its beat."""
 
-import html
-
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QPolygonF, QWheelEvent
 from PySide6.QtWidgets import QMenu, QToolTip
 
-from .axes import clock
+from ..words import clock, plain_tip
 from .canvas import Canvas
 from .colours import colour
 from .layers import Bundle, Rule
@@ -30,6 +28,9 @@ class Plot(Surface):
     rule_moved = Signal(str, float)
     """The name of a movable rule, and the x at which it was dropped."""
 
+    menu_opening = Signal(QMenu)
+    """The context menu, to which a listener may add."""
+
     _path: tuple[QPointF, ...] = ()
     _gesture = ""
     _rule = ""
@@ -51,7 +52,9 @@ class Plot(Surface):
         return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() != Qt.MouseButton.RightButton and not self.message:
+        if self.title_menu and self.title_rect.contains(event.position()):
+            self.title_menu.popup(self.mapToGlobal(self.title_rect.bottomLeft().toPoint()))
+        elif event.button() != Qt.MouseButton.RightButton and not self.message:
             self._path = (event.position(),)
             self._gesture = "pan" if event.button() == Qt.MouseButton.MiddleButton else "click"
 
@@ -59,6 +62,8 @@ class Plot(Surface):
         at = event.position()
         if not self._path:
             shape = Qt.CursorShape.SplitHCursor if self._rule_at(at) else Qt.CursorShape.ArrowCursor
+            if self.title_menu and self.title_rect.contains(at):
+                shape = Qt.CursorShape.PointingHandCursor
             self.viewport().setCursor(shape)
             return
         if self._gesture == "click":
@@ -125,7 +130,7 @@ class Plot(Surface):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addActions(self.actions())
+        self.menu_opening.emit(menu)
         menu.addSeparator()
         menu.addAction("Show all", lambda: self.zoom_to(None, None))
         add_save_actions(menu, self)
@@ -144,8 +149,7 @@ class Plot(Surface):
             text = f"{hit[0].name}: {y:.4g}\n{place}"
         else:
             text = "" if self.frame.rect.contains(at) else f"{self.note}\n{HINT}".strip()
-        text = text and f"<p style='white-space:pre'>{html.escape(text)}</p>"
-        QToolTip.showText(event.globalPos(), text, self)
+        QToolTip.showText(event.globalPos(), plain_tip(text), self)
         return True
 
     def draw_passing(self, canvas: Canvas) -> None:

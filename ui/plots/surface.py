@@ -5,17 +5,20 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QPixmap, QResizeEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
+from ..words import sentence
 from .axes import TIME_LABEL, Axis, TimeLink
 from .canvas import Canvas, Frame
 from .colours import colour
-from .layers import Bundle, Layer, Line, Points, data_range, series_of
-from .symbols import draw_symbol
+from .decoration import draw_compass, draw_header, draw_selection
+from .layers import Layer, data_range
 
 Range = tuple[float, float]
+
+_SMALL_PX = 200
 
 
 class Surface(pg.PlotWidget):
@@ -43,7 +46,15 @@ class Surface(pg.PlotWidget):
         self.current: int | None = None
         self.selected = np.empty(0, np.int64)
         self.stale = False
-        self.link, self.square, self.y_down = link, square, y_down
+        self.title_menu: QMenu | None = None
+        """Opened by a click on the title."""
+        self.title_rect = QRectF()
+        self.compass = ("", "", "", "")
+        """Words for the directions to the left, right, top and bottom."""
+        self.grid_unit = ""
+        """With this, a small square plot gives the size of its grid in place of axes."""
+        self.link: TimeLink | None = None
+        self.square, self.y_down = square, y_down
         self.fixed: dict[str, Range | None] = {"x": None, "y": None}
         self._zoom: dict[str, Range | None] = {"x": None, "y": None}
         self._fitted: dict[str, Range] = {"x": (0, 1), "y": (0, 1)}
@@ -51,6 +62,7 @@ class Surface(pg.PlotWidget):
         self._axes_picture: QPixmap | None = None
         self._picture: QPixmap | None = None
         self._x_axis_shown = True
+        self._readout = ""
         self.view_box = self.plotItem.vb
         self.view_box.disableAutoRange()
         self.view_box.invertY(y_down)
@@ -59,8 +71,7 @@ class Surface(pg.PlotWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self._ready = True
         self._restyle()
-        if link:
-            link.changed.connect(self._apply_range)
+        self.set_link(link)
 
     def sizeHint(self) -> QSize:
         return QSize(260, 150)
@@ -74,10 +85,10 @@ class Surface(pg.PlotWidget):
         ranges = {
             axis: data_range(self.layers, axis, axis == "y" or not self.x_axis.is_time) for axis in "xy"
         }
-        self.message = "" if ranges["y"] else empty
+        self.message = "" if ranges["y"] else sentence(empty)
         for axis, wanted in ranges.items():
             if wanted:
-                self._fitted[axis] = _steady(self._fitted[axis], wanted)
+                self._fitted[axis] = steady(self._fitted[axis], wanted)
         self._apply_range()
 
     def say(self, message: str) -> None:
@@ -94,6 +105,11 @@ class Surface(pg.PlotWidget):
             self.stale = stale
             self.viewport().update()
 
+    def set_readout(self, text: str) -> None:
+        """The current beat's value, for the header of a plot without a note."""
+        self._readout = text
+        self.viewport().update()
+
     def set_selection(self, current: int | None, selected: Sequence[int] | np.ndarray = ()) -> None:
         self.current, self.selected = current, np.asarray(selected, np.int64)
         self.viewport().update()
@@ -106,7 +122,15 @@ class Surface(pg.PlotWidget):
             if labels[0] != self.y_label:
                 self._zoom["y"] = None
             self.y_label, self.x_label, self.title = labels
+            self.x_axis.is_time = self.x_label == TIME_LABEL
             self._restyle()
+
+    def set_link(self, link: TimeLink | None) -> None:
+        if self.link:
+            self.link.changed.disconnect(self._apply_range)
+        self.link, self._zoom = link, {"x": None, "y": None}
+        if link:
+            link.changed.connect(self._apply_range)
 
     def show_x_axis(self, shown: bool) -> None:
         """Of plots in a stack, only the lowest needs to spell out the axis."""
@@ -152,6 +176,10 @@ class Surface(pg.PlotWidget):
     def _y_label_fits(self) -> bool:
         return QFontMetrics(self.small_font).horizontalAdvance(self.y_label) < self.height() - 50
 
+    @property
+    def _bare(self) -> bool:
+        return bool(self.grid_unit) and min(self.width(), self.height()) < _SMALL_PX
+
     def _restyle(self) -> None:
         palette, font = self.palette(), self.small_font
         line, digit = QFontMetrics(font).height(), QFontMetrics(font).horizontalAdvance("0")
@@ -166,8 +194,11 @@ class Surface(pg.PlotWidget):
             axis.setLabel(html.escape(label) or None)
         self.x_axis.setStyle(showValues=self._x_axis_shown)
         self.x_axis.setHeight(2 * line + 8 if self._x_axis_shown else 6)
-        self.y_axis.setWidth(line + 5 * digit + 8)
-        self.plotItem.layout.setContentsMargins(2, line + 5, 12, 1)
+        self.y_axis.setWidth(line + 5 * digit + 6)
+        if self._bare:
+            self.x_axis.setHeight(0)
+            self.y_axis.setWidth(0)
+        self.plotItem.layout.setContentsMargins(2, line + 5, 4 if self._bare else 12, 1)
         self.plotItem.layout.activate()
         self._axes_picture = None
         self._apply_range()
@@ -193,7 +224,7 @@ class Surface(pg.PlotWidget):
         if self._picture is None:
             self._picture = self._axes_picture.copy()
             with QPainter(self._picture) as painter:
-                self._draw_content(Canvas(painter, self.frame, self.palette()))
+                self._draw_content(Canvas(painter, self.frame, self.palette()), bool(self.title_menu))
         with QPainter(self.viewport()) as painter:
             painter.drawPixmap(0, 0, self._picture)
             if not self.message:
@@ -211,100 +242,64 @@ class Surface(pg.PlotWidget):
     def _draw_axes(self, canvas: Canvas) -> None:
         whole, frame = QRectF(QWidget.rect(self)), canvas.frame
         painter, rect = canvas.painter, frame.rect
-        self.scene().prepareForPaint()
-        self.scene().render(painter, whole, whole)
+        if not self._bare:
+            self.scene().prepareForPaint()
+            self.scene().render(painter, whole, whole)
         canvas.pen("grey", 1, 0.16)
-        for y in frame.py(np.array(self.y_axis.ticks_in(rect.height()))):
+        up = self.y_axis.ticks_in(rect.height())
+        for y in frame.py(np.array(up)):
             painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
-        for x in frame.px(np.array(self.x_axis.ticks_in(rect.width()))):
+        across = self.x_axis.ticks_in(rect.width())
+        if self.square and len(up) > 1:
+            step = up[1] - up[0]
+            across = list(np.arange(np.ceil(frame.x_range[0] / step) * step, frame.x_range[1], step))
+        for x in frame.px(np.array(across)):
             painter.drawLine(QLineF(x, rect.top(), x, rect.bottom()))
 
-    def _draw_content(self, canvas: Canvas) -> None:
+    def _draw_content(self, canvas: Canvas, menu: bool = False) -> None:
         painter = canvas.painter
         painter.setFont(self.small_font)
         if self.message:
             whole = QWidget.rect(self)
             painter.fillRect(whole, colour("paper", self.palette()))
-            self._draw_header(canvas, self.title or self.y_label)
+            self.title_rect = draw_header(canvas, self.width(), self.title or self.y_label, menu=menu)
             canvas.pen("muted")
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(whole.adjusted(12, 14, -12, 0), flags, self.message)
             return
-        names = [self.title, "" if self._y_label_fits() else self.y_label]
-        self._draw_header(canvas, ", ".join(filter(None, names)))
+        title, note = self.title, self.note
+        if self._bare:
+            ticks = self.y_axis.ticks_in(canvas.frame.rect.height())
+            note = f"grid {ticks[1] - ticks[0]:.3g} {self.grid_unit}" if len(ticks) > 1 else note
+        elif not self._y_label_fits():
+            title = self.y_label if self.y_label.startswith(title) else f"{title}, {self.y_label}"
         painter.save()
         painter.setClipRect(canvas.frame.rect.toAlignedRect())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for layer in self.layers:
             canvas.draw(layer)
         painter.restore()
-
-    def _draw_header(self, canvas: Canvas, title: str) -> None:
-        """The title, then the legend, with the note at the right."""
-        painter, metrics = canvas.painter, canvas.painter.fontMetrics()
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        x, y, right = 8.0, metrics.ascent() + 3.0, self.width() - 12
-        bold = self.small_font
-        bold.setBold(True)
-        painter.setFont(bold)
-        canvas.pen("ink")
-        painter.drawText(QPointF(x, y), title)
-        x = max(x + QFontMetrics(bold).horizontalAdvance(title) + 14, canvas.frame.rect.left())
-        painter.setFont(self.small_font)
-        metrics = painter.fontMetrics()
-        middle = y - metrics.ascent() / 2 + 1
-        for layer in series_of(self.layers):
-            width = 19 + metrics.horizontalAdvance(layer.name)
-            if not layer.legend or x + width > right + 10:
-                continue
-            if isinstance(layer, Points):
-                draw_symbol(painter, "dot", QPointF(x + 10, middle), 6, colour(layer.colour, self.palette()))
-            else:
-                canvas.pen(layer.colour, 2, dashed=isinstance(layer, Line) and layer.dashed)
-                painter.drawLine(QLineF(x, middle, x + 14, middle))
-            canvas.pen("muted")
-            painter.drawText(QPointF(x + 19, y), layer.name)
-            x += width + 12
-        note = metrics.elidedText(self.note, Qt.TextElideMode.ElideRight, int(right - x))
-        canvas.pen("ink")
-        painter.drawText(QPointF(right - metrics.horizontalAdvance(note), y), note)
-        painter.restore()
+        draw_compass(canvas, self.compass)
+        self.title_rect = draw_header(canvas, self.width(), title, self.layers, note, menu)
 
     def draw_passing(self, canvas: Canvas) -> None:
         """What lies over the picture, and changes without it."""
         painter, frame = canvas.painter, canvas.frame
+        if self._readout:
+            canvas.pen("ink")
+            painter.drawText(QRectF(0, 3, frame.rect.right(), 30), Qt.AlignmentFlag.AlignRight, self._readout)
         painter.setClipRect(frame.rect.adjusted(-6, -4, 6, 4))
         if self.stale:
             painter.fillRect(frame.rect, colour("paper", self.palette(), 0.35))
             canvas.pen("muted")
             corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
             painter.drawText(frame.rect.adjusted(0, 0, -4, -2), corner, "Updating…")
-        for layer in series_of(self.layers):
-            if layer.ids is None:
-                continue
-            chosen = np.flatnonzero(np.isin(layer.ids, self.selected)) if len(self.selected) > 1 else []
-            current = np.flatnonzero(layer.ids == self.current)
-            if isinstance(layer, Bundle):
-                for rows, name, width in ((chosen[:60], "gold", 0), (current, "orange", 2)):
-                    canvas.pen(name, width)
-                    for row in rows:
-                        canvas.polyline(frame.px(layer.x), frame.py(layer.y[row]))
-            elif isinstance(layer, Points):
-                x, y = frame.px(layer.x[chosen]), frame.pinned(layer.y[chosen])
-                canvas.stamp("ring", x, y, 7, colour("gold", self.palette()))
-                for at in zip(frame.px(layer.x[current]), frame.pinned(layer.y[current]), strict=True):
-                    if self.link:
-                        canvas.pen("ink", 1, 0.3)
-                        painter.drawLine(QLineF(at[0], frame.rect.top(), at[0], frame.rect.bottom()))
-                    for name, width in (("paper", 4), ("ink", 2)) if np.isfinite(at).all() else ():
-                        canvas.pen(name, width)
-                        painter.drawEllipse(QPointF(*at), 6, 6)
+        draw_selection(canvas, self.layers, self.current, self.selected, cursor=bool(self.link))
         for passing in self.overlay:
             canvas.draw(passing)
 
 
-def _steady(shown: Range, wanted: Range) -> Range:
+def steady(shown: Range, wanted: Range) -> Range:
     """Keep the range while the data fit it well, so that one edit does not move every point."""
     low, high = wanted
     margin = 0.08 * (high - low) or max(0.05 * abs(low), 1e-3)

@@ -6,9 +6,8 @@ from math import ceil
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
 
-STATUS_SYMBOLS = ("dot", "diamond", "square", "triangle", "cross")
+STATUS_SYMBOLS = ("dot", "diamond", "tick", "square", "cross")
 """In the order of `STATUSES`: auto, spread, confirmed, edited, rejected."""
-STATUS_GLYPHS = "●◆■▲✕"
 
 _CORNERS = {
     "diamond": ((0, -1.45), (1.15, 0), (0, 1.45), (-1.15, 0)),
@@ -17,13 +16,14 @@ _CORNERS = {
 }
 _STROKES = {
     "cross": (((-1, -1), (1, 1)), ((-1, 1), (1, -1))),
+    "tick": (((-1.1, 0), (-0.3, 0.9), (1.1, -1)),),
     "above": (((-1, 0.6), (0, -0.6), (1, 0.6)),),
     "below": (((-1, -0.6), (0, 0.6), (1, -0.6)),),
 }
 
 
 def draw_symbol(painter: QPainter, symbol: str, at: QPointF, size: float, colour: QColor) -> None:
-    """`symbol` is one of `STATUS_SYMBOLS`, `ring`, or `above` or `below` for a point out of range."""
+    """`symbol` is in `STATUS_SYMBOLS`, or `ring`, `triangle`, or `above` or `below` for out of range."""
     radius = size / 2
     outlined = symbol == "ring" or symbol in _STROKES
     painter.setPen(QPen(colour, 1.3) if outlined else Qt.PenStyle.NoPen)

@@ -1,0 +1,1 @@
+"""The QRS and T loops of the selected beat."""

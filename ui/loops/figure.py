@@ -1,0 +1,167 @@
+"""The loops in space, with their three projections and their components against time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtGui import QPalette, QResizeEvent
+from PySide6.QtWidgets import QGridLayout
+
+from ecgreview.measures.loops import BeatLoops
+
+from ..plots.layers import Layer, Line, Points, Rule
+from ..plots.orbit import OrbitView
+from ..plots.plot import Plot
+from ..plots.saving import Figure
+from ..plots.shapes import Marker
+from ..series.columns import column
+from . import scene
+
+# Each plane's horizontal and vertical axis, and the words for its left, right, top and bottom.
+_PLANES = {
+    "Frontal": (0, 1, ("", "left", "", "feet")),
+    "Horizontal": (0, 2, ("", "left", "", "front")),
+    "Sagittal": (2, 1, ("", "back", "", "feet")),
+}
+_ROOM_FOR_COMPONENTS_PX = 330
+
+
+@dataclass(frozen=True, eq=False)
+class Pinned:
+    name: str
+    colour: str
+    loops: BeatLoops
+
+
+class LoopFigure(Figure):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        self.loops: BeatLoops | None = None
+        self.space = OrbitView("Loops (mV)", azimuth_deg=-25, elevation_deg=20)
+        self.space.setToolTip("Drag to turn, wheel to zoom, double-click to reset. Right-click saves.")
+        self.planes = {
+            name: Plot("", "", square=True, y_down=up == 1) for name, (_, up, _) in _PLANES.items()
+        }
+        for plot in self.planes.values():
+            plot.grid_unit = "mV"
+        self.components = Plot("Voltage (mV)", "Time from QRS onset (ms)")
+        self.components.setParent(self)
+        self._radius_mv = 0.0
+        self._cells: tuple = ()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(0)
+        self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        wide, roomy = (
+            self.width() > 1.1 * self.height(),
+            min(self.width(), self.height()) >= _ROOM_FOR_COMPONENTS_PX,
+        )
+        cells: tuple
+        if roomy and wide:
+            cells, shares = ((0, 0, 2, 1), (0, 1), (0, 2), (1, 1), (1, 2)), ((1, 1, 0), (3, 2, 2, 0))
+        elif wide:
+            cells, shares = ((0, 0), (0, 1), (0, 2), (0, 3)), ((1, 0, 0), (2, 1, 1, 1))
+        else:
+            cells, shares = ((0, 0, 1, 3), (1, 0), (1, 1), (1, 2)), ((2, 1, 0), (1, 1, 1, 0))
+        if cells == self._cells:
+            return
+        self._cells = cells
+        for widget, cell in zip((self.space, *self.planes.values(), self.components), cells, strict=False):
+            self._grid.addWidget(widget, *cell)
+        self.components.setVisible(len(cells) == 5)
+        for line, share in enumerate(shares[0]):
+            self._grid.setRowStretch(line, share)
+        for line, share in enumerate(shares[1]):
+            self._grid.setColumnStretch(line, share)
+
+    def say(self, reason: str) -> None:
+        self.loops = None
+        self.space.say(reason)
+        for plot in (*self.planes.values(), self.components):
+            plot.say("")
+
+    def show_loops(
+        self, loops: BeatLoops, name: str, pins: Sequence[Pinned], measure: str, planes: bool, fs_hz: float
+    ) -> None:
+        self.loops, shown = loops, column(measure)
+        points = np.vstack(
+            [wave for each in (loops, *(pin.loops for pin in pins)) for wave in (each.qrs, each.t)]
+        )
+        reach = max(float(np.linalg.norm(points, axis=1).max()), 0.01)
+        if not reach < self._radius_mv < 1.35 * reach:  # A steady scale, so that beats can be compared.
+            self._radius_mv = 1.12 * reach
+        radius = self._radius_mv
+        shapes = scene.axes(loops.axis_names, radius) + scene.loop_paths(loops)
+        shapes += [shape for pin in pins for shape in scene.loop_paths(pin.loops, pin.name, pin.colour)]
+        shapes += scene.angle(loops, measure, radius) + (scene.planes(loops) if planes else [])
+        self.space.legend = [(f"{name}: {shown.text(loops.values[measure])}", "ink")]
+        self.space.legend += [
+            (f"{pin.name}: {shown.text(pin.loops.values[measure])}", pin.colour) for pin in pins
+        ]
+        self.space.legend += [("QRS", scene.QRS_COLOUR), ("T", scene.T_COLOUR)]
+        self.space.footnote = f"tick {scene.tick_mv(radius):g} mV"
+        self.space.show_shapes(shapes, radius)
+        self._project(loops, pins, points)
+        self._plot_components(loops, fs_hz)
+
+    def _project(self, loops: BeatLoops, pins: Sequence[Pinned], points: np.ndarray) -> None:
+        names, radius = loops.axis_names, self._radius_mv
+        low, high = np.minimum(points.min(axis=0), 0), np.maximum(points.max(axis=0), 0)
+        step = radius / 8
+        middle, half = (
+            np.round((low + high) / 2 / step) * step,
+            (np.ceil((high - low).max() / 2 / step) + 1) * step,
+        )
+        for title, (across, up, words) in _PLANES.items():
+            plot, anatomical = self.planes[title], names[0] == "X"
+            layers: list[Layer] = [Rule(x=0), Rule(y=0)]
+            for name, colour, each in (*((p.name, p.colour, p.loops) for p in pins), ("", "", loops)):
+                for wave, path, own in (("QRS", each.qrs, scene.QRS_COLOUR), ("T", each.t, scene.T_COLOUR)):
+                    style = {
+                        "colour": colour or own,
+                        "width": 1.0 if colour else 1.6,
+                        "arrows": 2,
+                        "legend": False,
+                    }
+                    layers.append(Line(f"{name} {wave}".strip(), path[:, across], path[:, up], **style))
+            plot.compass = (
+                words
+                if anatomical
+                else ("", names[across], *(("", names[up]) if up == 1 else (names[up], "")))
+            )
+            heading = title if anatomical else f"{names[across]}–{names[up]}"
+            plot.set_labels(f"{names[up]} (mV)", f"{names[across]} (mV)", heading)
+            plot.fixed = {
+                axis: (middle[at] - half, middle[at] + half) for axis, at in (("x", across), ("y", up))
+            }
+            plot.show_layers(layers)
+
+    def _plot_components(self, loops: BeatLoops, fs_hz: float) -> None:
+        samples, points = np.r_[loops.qrs_samples, loops.t_samples[1:]], np.vstack([loops.qrs, loops.t[1:]])
+        time_ms = (samples - samples[0]) * 1000 / fs_hz
+        curves = zip((*loops.axis_names, "size"), (*points.T, np.linalg.norm(points, axis=1)), strict=True)
+        tones = ("green", "purple", "teal", "ink")
+        self.components.show_layers(
+            Line(name, time_ms, values, colour=tone, width=1)
+            for (name, values), tone in zip(curves, tones, strict=True)
+        )
+
+    def point_at(self, sample: int | None) -> None:
+        point = scene.point_at(self.loops, sample) if self.loops else None
+        if point is None and not self.space.overlay:
+            return
+        self.space.show_overlay(() if point is None else [Marker(point, colour="red", symbol="dot", size=9)])
+        for title, (across, up, _) in _PLANES.items():
+            dot = (
+                []
+                if point is None
+                else [Points("", point[[across]], point[[up]], colour="red", size=8, alpha=1)]
+            )
+            self.planes[title].show_overlay(dot)

@@ -1,0 +1,1 @@
+"""The views and commands with which a reader verifies many beats."""

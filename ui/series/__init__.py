@@ -1,0 +1,1 @@
+"""Plots of the beat table that follow the review."""
