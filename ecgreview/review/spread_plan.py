@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..signal.analysis import MARK_KINDS, NO_SAMPLE, Reason
+from .averaged import AveragedBeat
 from .beat_edits import count_beats
 from .beats import Origin
 from .edit import Proposal
@@ -28,6 +29,23 @@ class SpreadPlan:
         before, after = snapshot.beats.lookup(f"mark/{kind}", self.ids), self.marks[kind]
         measured = (before != NO_SAMPLE) & (after != NO_SAMPLE)
         return np.where(measured, (after - before) * 1000 / snapshot.stored.fs_hz, np.nan)
+
+
+def plan_from_average(snapshot: Snapshot, beat: AveragedBeat, moved: Mapping[str, int | None]) -> SpreadPlan:
+    """Move the marks of the beats like an averaged beat as far as its own, so that their variation stays."""
+    beats = snapshot.beats
+    families = np.setdiff1d(beats.lookup("family", beat.beat_ids), [-1])
+    alike = np.isin(beats.ids, beat.beat_ids) | np.isin(beats["family"], families)
+    rows, marks = np.flatnonzero(alike), {}
+    for kind, index in moved.items():
+        own, before = beats.mark(kind)[rows], beat.marks[kind]
+        if index is None:
+            marks[kind] = np.full(len(rows), NO_SAMPLE)
+            continue
+        placed = beats.r[rows] + index - beat.r_index
+        wanted = placed if before is None else np.where(own == NO_SAMPLE, placed, own + index - before)
+        marks[kind] = np.where((wanted >= 0) & (wanted < snapshot.stored.n_samples), wanted, NO_SAMPLE)
+    return SpreadPlan(int(beat.beat_ids[0]), beats.ids[rows], marks, beats.ids[:0])
 
 
 def apply_spread(snapshot: Snapshot, plan: SpreadPlan) -> Proposal:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from ..errors import EditError
@@ -13,6 +13,10 @@ from .beat_edits import whole_sample
 from .edit import Proposal, ValueChange, new_id
 from .order import room_within
 from .snapshot import Snapshot
+from .spread_plan import apply_spread, plan_from_average
+
+RESTING_S = 300
+"""Up to this length, the median beat stands for the beats of its shape, which follow its marks."""
 
 # For each reversal of two limb electrodes: what each recorded lead really is, and its sign.
 REVERSALS = {
@@ -151,4 +155,7 @@ def move_average_mark(snapshot: Snapshot, beat: AveragedBeat, kind: str, index: 
     offsets = {name: None if at is None else at - beat.r_index for name, at in moved.items()}
     key = f"average/{beat.name}"
     title = f"{'Clear' if target is None else 'Move'} {snapshot.scheme.title(kind)} of the {beat.name} beat"
-    return set_values(snapshot, title, {key: snapshot.values.get(key, {}) | offsets})
+    proposal = set_values(snapshot, title, {key: snapshot.values.get(key, {}) | offsets})
+    if not proposal or beat.name != "median" or kind == "r" or snapshot.stored.duration_s > RESTING_S:
+        return proposal
+    return replace(proposal, beats=apply_spread(snapshot, plan_from_average(snapshot, beat, moved)).beats)

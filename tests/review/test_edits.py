@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ecgreview import EditError
+from ecgreview.measures.averaged import averaged_beat
 from ecgreview.review import value_edits
 from tests.reviews import assert_same_table, mark, plain_analysis, plain_review
 
@@ -130,3 +131,15 @@ def test_a_labs_own_marks_keep_their_order_and_reach_the_table(review):
     review.relabel(2, "X")
     table = review.table()
     assert (table["p_onset_sample"][1], table["t_end@V2_sample"][1], table["label"][1]) == (289, 380, "X")
+
+
+def test_a_resting_ecg_is_corrected_once_on_its_median_beat(review):
+    review.confirm(1)
+    before, median = review.table()["qt_ms"], averaged_beat(review.snapshot)
+    review.ledger.edit(value_edits.move_average_mark, median, "t_end", median.marks["t_end"] + 5)
+    table = review.table()
+    assert (table["qt_ms"] - before).tolist() == [0] + [20] * 11
+    assert table["status"].tolist() == ["confirmed"] + ["spread"] * 11
+    assert averaged_beat(review.snapshot).marks["t_end"] == median.marks["t_end"] + 5
+    review.undo()
+    np.testing.assert_array_equal(review.table()["qt_ms"], before)
