@@ -1,6 +1,7 @@
 """Starts the application."""
 
 import gc
+import signal
 import sys
 from pathlib import Path
 
@@ -11,16 +12,13 @@ from ecgreview.formats import ReadOptions
 from ecgreview.version import __version__
 
 from .icons import icon
-
-
-def prepare() -> None:
-    """What Qt must be told before the application exists."""
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+from .shell.errors import catch_unexpected
+from .window import Window
 
 
 def application() -> QApplication:
     if (app := QApplication.instance()) is None:
-        prepare()
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
         app = QApplication(sys.argv[:1])
     assert isinstance(app, QApplication)
     if app.applicationVersion() != __version__:
@@ -52,9 +50,15 @@ def _collect_on_gui_thread(app: QApplication) -> None:
 
 
 def run(path: Path | None = None, options: ReadOptions | None = None, demo: str | None = None) -> int:
+    """Show the window, with a file or the `exercise` or `map` demo, until it is closed."""
     app = application()
-    from .window import Window
-
     window = Window()
+    catch_unexpected(window)
     window.show()
+    if path:
+        window.open_path(path, options)
+    elif demo:
+        window.files.open_demo(demo)
+    gc.freeze()  # What exists now lives to the end, and would only make each collection longer.
+    signal.signal(signal.SIGINT, lambda *_: window.close())
     return app.exec()

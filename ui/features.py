@@ -9,11 +9,17 @@ if TYPE_CHECKING:
 
 def features() -> list[Callable[["Window"], None]]:
     from .dynamics.feature import install as dynamics
+    from .editing.feature import install as editing
     from .marking.feature import install as marking
     from .shell.feature import install as shell
+    from .study.feature import install as study
+    from .trace.feature import install as trace
 
     return [
         shell,
+        trace,
+        editing,
         marking,
         dynamics,
+        study,
     ]

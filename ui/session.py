@@ -1,12 +1,14 @@
 """The open review, with the one selection and the one viewport that all views share."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from enum import Flag, auto
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QMenu
 
 from ecgreview.api.ledger import Change
 from ecgreview.api.review import Review
@@ -14,7 +16,9 @@ from ecgreview.errors import EcgReviewError, EditError, NotMeasurable, ProjectEr
 from ecgreview.progress import Progress
 from ecgreview.review.edit import Edit, Proposal
 from ecgreview.review.snapshot import Snapshot
+from ecgreview.signal.pyramid import Pyramid
 
+from .display import Display
 from .jobs import JobRunner
 
 Result = TypeVar("Result")
@@ -35,6 +39,8 @@ class Topic(Flag):
     """There is a new snapshot: any edit, a new analysis or another reading. `TABLE` comes with it."""
     TABLE = auto()
     SELECTION = auto()
+    PICK = auto()
+    """Another mark is picked for the arrow keys. `SELECTION` may mean that too."""
     VIEWPORT = auto()
     POINTER = auto()
     THEME = auto()
@@ -59,6 +65,9 @@ class Session(QObject):
         """Jobs about the open review. They are stopped when it closes."""
         self.jobs.failed.connect(self.failed)
         self._published.connect(self._follow)
+        self.display = Display()
+        self.menu_extensions: list[Callable[[QMenu, int], object]] = []
+        """Each adds to the context menu of a sample of the recording."""
         self._reset(None)
 
     def _reset(self, review: Review | None) -> None:
@@ -75,6 +84,9 @@ class Session(QObject):
         """Selected samples, [start, stop)."""
         self.mark: str | None = None
         """The kind of the current beat's mark that the arrow keys move."""
+        self.mark_average = ""
+        """The name of the averaged beat that `mark` belongs to instead, if any."""
+        self.pyramid: Pyramid | None = None
         self.pointer: int | None = None
         """The sample under the mouse."""
         self.start_s, self.span_s = 0.0, 10.0
@@ -120,6 +132,7 @@ class Session(QObject):
             before.ledger.unsubscribe(self._listen)
         self._reset(review)
         self.span_s = span_s
+        self.display = replace(self.display, leads=(), calipers=False, median=False)
         if review:
             review.ledger.subscribe(self._listen)
             self._keep_selection(None)
@@ -157,7 +170,7 @@ class Session(QObject):
     def _return_to(self, edit: Edit | None, verb: str) -> None:
         if edit is None:
             return
-        same = self.mark if edit.focus == self.beat else None
+        same = self.mark if edit.focus in (self.beat, None) else None
         selection = self._selections.get(edit.target, (edit.focus or self.beat, _NO_IDS, None, same))
         self.beat, self.selected, self.stretch, self.mark = selection
         self._keep_selection(edit.focus and int(self.snapshot.beats.lookup("mark/r", edit.focus)[0]))
@@ -281,9 +294,14 @@ class Session(QObject):
         first, last = np.searchsorted(self.snapshot.beats.r, [start, stop])
         self.select_many(self.snapshot.beats.ids[first:last], (int(start), int(stop)))
 
-    def pick_mark(self, kind: str | None) -> None:
-        self.mark = kind
-        self.notify(Topic.SELECTION)
+    def pick_mark(self, kind: str | None, average: str = "") -> None:
+        if (kind, average) != (self.mark, self.mark_average):
+            self.mark, self.mark_average = kind, average
+            self.notify(Topic.PICK)
+
+    def set_display(self, **choices: Any) -> None:
+        self.display = replace(self.display, **choices)
+        self.notify(Topic.STATE)
 
     def point_at(self, sample: int | None) -> None:
         if sample != self.pointer:
@@ -311,3 +329,13 @@ class Session(QObject):
             at_s = self.snapshot.time_s[row] - self.start_s
             if not min(0.15, self.span_s / 10) <= at_s <= self.span_s - min(0.45, self.span_s / 10):
                 self.centre_on(self.snapshot.time_s[row])
+
+    def follow_viewport(self) -> None:
+        """After a jump, make a beat on the page the current one, so that no key acts on one out of sight."""
+        snapshot, row = self.snapshot, self.row
+        if row is not None and not 0 <= snapshot.time_s[row] - self.start_s <= self.span_s:
+            middle = snapshot.beats.nearest_row(
+                int(snapshot.stored.sample_at(self.start_s + self.span_s / 2))
+            )
+            assert middle is not None
+            self.select(int(snapshot.beats.ids[middle]), reveal=False, keep=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from string import Template
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -62,6 +63,12 @@ def _load(name: str) -> Theme:
 def current() -> Theme:
     app = QApplication.instance()
     return _load((app and app.property("theme")) or "light")
+
+
+def known(name: str) -> str:
+    """The theme of this name, or else the one that suits the system's."""
+    dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    return name if name in ("light", "dark") else "dark" if dark else "light"
 
 
 def faded(colour: str, opacity: float) -> QColor:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QVBoxLayout, QWidget
 
@@ -51,6 +51,8 @@ class Dock:
 
 
 class Workspace(QMainWindow):
+    rearranged = Signal()
+
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
@@ -64,7 +66,8 @@ class Workspace(QMainWindow):
         self.locked = True
         self._preferences = preferences
         self._boxes: dict[str, QVBoxLayout] = {}
-        self._wanted = "marking"
+        self.wanted_layout = "marking"
+        self._awaited: list[str] = []
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._wake)
 
@@ -89,17 +92,22 @@ class Workspace(QMainWindow):
         return self.views[name]
 
     def reveal(self, name: str) -> QWidget:
-        """Bring a dock to the front of this layout, and return its content."""
-        dock = self.docks[name]
+        """Bring a dock to the front, in the layout that has it, and return its content."""
+        dock, places = self.docks[name], self.specs[name].places
+        if not self.isVisible():
+            self._awaited.append(name)
+            return self.view(name)
+        if dock.isHidden() and places and self.layout_name not in places:
+            self.use_layout(next(iter(places)))
         if self.dockWidgetArea(dock) == _AREA.NoDockWidgetArea:
-            self.addDockWidget(_AREA.BottomDockWidgetArea, dock)
-        if dock.isHidden():
-            area = self.dockWidgetArea(dock)
-            near = [d for d in self.docks.values() if not d.isHidden() and self.dockWidgetArea(d) == area]
-            if near and not dock.isFloating():
-                self.tabifyDockWidget(max(near, key=lambda d: len(self.tabifiedDockWidgets(d))), dock)
+            shown = [other for other in self.docks.values() if not (other.isHidden() or other.isFloating())]
+            slot = places.get(self.layout_name, "right_lower")
+            self.addDockWidget(_SLOTS[slot][0], dock)
+            if near := [d for d in shown if self.specs[d.objectName()].places.get(self.layout_name) == slot]:
+                self.tabifyDockWidget(near[0], dock)
         dock.show()
         dock.raise_()
+        self._soon.start()
         return self.view(name)
 
     def _on_visibility(self, name: str, visible: bool) -> None:
@@ -135,7 +143,7 @@ class Workspace(QMainWindow):
             dock.setTitleBarWidget(QWidget() if locked and not dock.isFloating() else None)  # type: ignore[arg-type]
 
     def use_layout(self, name: str) -> None:
-        self._wanted = name
+        self.wanted_layout = name
         if name == self.layout_name or not self.isVisible():
             return
         self.remember()
@@ -144,6 +152,7 @@ class Workspace(QMainWindow):
         if state := self._preferences.get(self._state_key, ""):
             self.restoreState(QByteArray.fromBase64(state.encode()))
         self.set_locked(self.locked)
+        self.rearranged.emit()
 
     @property
     def _state_key(self) -> str:
@@ -208,5 +217,7 @@ class Workspace(QMainWindow):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self.use_layout(self._wanted)
+        self.use_layout(self.wanted_layout)
+        while self._awaited:
+            self.reveal(self._awaited.pop(0))
         self._soon.start()

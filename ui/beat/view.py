@@ -1,0 +1,159 @@
+"""The dock with the current beat, or the median beat, and its numbers."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton
+
+from ecgreview.errors import EcgReviewError
+from ecgreview.measures.averaged import averaged_beat, averaged_values
+from ecgreview.progress import Progress
+from ecgreview.review.averaged import AveragedBeat
+from ecgreview.review.beat_edits import count_beats
+from ecgreview.review.queue import DOUBTFUL
+from ecgreview.review.snapshot import Snapshot
+from ecgreview.signal.analysis import reason_text
+
+from .. import theme
+from ..icons import icon
+from ..session import Session, Topic
+from ..view import View
+from ..words import clock, menu_text, plain_label, plain_tip, sentence
+from .canvas import BeatCanvas
+from .numbers import Numbers
+from .scene import average_scene, beat_scene
+
+_NEW_SCENE = Topic.REVIEW | Topic.MARKS | Topic.SELECTION | Topic.STATE | Topic.THEME
+
+
+def _median(snapshot: Snapshot, progress: Progress) -> tuple[AveragedBeat, dict[str, float]]:
+    beat = averaged_beat(snapshot)
+    return beat, averaged_values(snapshot, beat)
+
+
+class BeatView(View):
+    follows = _NEW_SCENE | Topic.TABLE | Topic.PICK | Topic.POINTER
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.canvas, self.numbers = BeatCanvas(session), Numbers()
+        self.caption, self.remark = plain_label(), plain_label()
+        self._shown: tuple[int | None, Snapshot | None] = (None, None)
+        self._this = self._button("Beat", "Show the current beat", partial(session.set_display, median=False))
+        self._median = self._button(
+            "Median", "Show the median beat  (A)", partial(session.set_display, median=True)
+        )
+        self._leads = QToolButton(text="All leads ▾", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._leads.setToolTip("Let one lead stand out, with its tangent")
+        self._leads.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._leads.setMenu(menu := QMenu(self._leads))
+        menu.aboutToShow.connect(partial(self._offer_leads, menu))
+        self._tools = {
+            "zoom_in": self._button(
+                "", "Larger (wheel). Ctrl+wheel zooms in time", partial(self.canvas.magnify, 1.6)
+            ),
+            "zoom_out": self._button("", "Smaller (wheel)", partial(self.canvas.magnify, 1 / 1.6)),
+            "fit": self._button("", "Fit the beat", self.canvas.fit),
+        }
+        head, facts = QHBoxLayout(), QHBoxLayout()
+        head.setContentsMargins(4, 2, 4, 2)
+        facts.setContentsMargins(8, 0, 8, 3)
+        for widget in (self._this, self._median):
+            head.addWidget(widget)
+        head.addStretch()
+        for widget in (self._leads, *self._tools.values()):
+            head.addWidget(widget)
+        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.remark.setAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.caption.setMinimumWidth(60)
+        facts.setSpacing(10)
+        facts.addWidget(self.caption)
+        facts.addWidget(self.remark, 1)
+        self.box.addLayout(head)
+        self.box.addWidget(self.canvas, 1)
+        self.box.addWidget(self.numbers)
+        self.box.addLayout(facts)
+
+    def _button(self, text: str, tip: str, slot: object) -> QToolButton:
+        button = QToolButton(text=text, toolTip=tip, checkable=bool(text), accessibleName=text or tip)
+        button.setProperty("role", "segment" if text else "")
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        button.clicked.connect(lambda: slot())  # type: ignore[operator]
+        return button
+
+    def _offer_leads(self, menu: QMenu) -> None:
+        menu.clear()
+        for name in ["", *(self.canvas.scene.names if self.canvas.scene else ())]:
+            menu.addAction(menu_text(name) or "All leads", partial(self.stand_out, name))
+
+    def stand_out(self, lead: str) -> None:
+        self.canvas.lead = lead
+        self._leads.setText(f"{menu_text(lead[:16]) or 'All leads'} ▾")
+        self.canvas.redraw()
+
+    def refresh(self, topics: Topic) -> None:
+        session = self.session
+        if Topic.REVIEW in topics:
+            self._shown, self.canvas.scene = (None, None), None
+            self.canvas.cancel()
+            self.canvas.fit()
+            self.stand_out("")
+        if Topic.THEME in topics:
+            for name, button in self._tools.items():
+                button.setIcon(icon(name))
+        moved_on = Topic.MARKS not in topics and self._shown[0] not in (None, session.beat)
+        if moved_on and session.display.median:
+            session.set_display(median=False)
+        median = session.display.median
+        self._this.setChecked(not median)
+        self._median.setChecked(median)
+        if median and self._shown[1] is not session.snapshot:
+            session.compute("median beat", _median, self._show_median, failed=self._no_median, urgent=True)
+        elif not median and session.row is not None and topics & (_NEW_SCENE | Topic.TABLE):
+            session.jobs.cancel("median beat")
+            if topics & _NEW_SCENE or moved_on:
+                self.canvas.show_scene(beat_scene(session, session.row))
+            self._describe(session.row)
+        self._shown = session.beat, session.snapshot if median else None
+        self.canvas.redraw() if topics & (Topic.PICK | Topic.THEME) else self.canvas.update()
+
+    def _show_median(self, result: tuple[AveragedBeat, dict[str, float]]) -> None:
+        beat, values = result
+        self.canvas.show_scene(average_scene(self.session, beat))
+        self.numbers.show_values(values, cart=self.session.snapshot.stored.facts.get("cart"))
+        self.caption.setText(f"Median of {count_beats(len(beat.beat_ids))}")
+        self._remark("■ Edited" if beat.edited else "Its marks give the exam's values", theme.current().muted)
+
+    def _no_median(self, error: Exception) -> None:
+        self.session.set_display(median=False)
+        self.session.say(str(error)) if isinstance(error, EcgReviewError) else self.session.failed.emit(error)
+
+    def _describe(self, row: int) -> None:
+        session, look = self.session, theme.current()
+        snapshot, beats = session.snapshot, session.snapshot.beats
+        values = {
+            name: float(column[row]) for name, column in session.table.items() if column.dtype == np.float64
+        }
+        self.numbers.show_values(values, session.stale and bool(session.review.measures.stale(snapshot)[row]))
+        label, status = str(beats["label"][row]), str(beats.status[row])
+        self.caption.setText(
+            f"{clock(snapshot.time_s[row], 1)}  ·  {snapshot.scheme.labels.get(label, label)}"
+        )
+        self.caption.setToolTip(f"Beat {row + 1:,} of {len(beats):,}")
+        text, colour = f"{theme.STATUS_GLYPHS[status]} {theme.STATUS_TITLES[status]}", look.statuses[status]
+        if beats["rejected"][row]:
+            text += f": {beats['reject_reason'][row]}" * bool(beats["reject_reason"][row])
+        elif not snapshot.kept[row]:
+            text, colour = "In an excluded or unreadable stretch", look.danger
+        elif not beats.reviewed[row] and beats["doubt"][row] >= DOUBTFUL:
+            text, colour = f"? {sentence(reason_text(beats['reason'][row]) or 'doubtful')[:-1]}", look.warning
+        self._remark(text, colour)
+
+    def _remark(self, text: str, colour: str) -> None:
+        palette = self.remark.palette()
+        palette.setColor(QPalette.ColorRole.WindowText, QColor(colour))
+        self.remark.setPalette(palette)
+        self.remark.setText(text)
+        self.remark.setToolTip(plain_tip(text))

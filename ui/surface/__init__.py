@@ -1,0 +1,1 @@
+"""What the trace and the beat view share: drawing curves, dragging marks, and calipers."""

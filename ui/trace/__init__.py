@@ -1,0 +1,1 @@
+"""The leads on ECG paper, and the overview of the whole recording."""

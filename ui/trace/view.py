@@ -1,0 +1,157 @@
+"""The trace: decides what is on the page and at which scale, and fetches the samples for it."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QScrollBar
+
+from ecgreview.review.snapshot import Snapshot
+
+from ..display import GAINS_MM_MV
+from ..session import SHORTEST_SPAN_S, Session, Topic
+from ..view import View
+from .canvas import TraceCanvas
+from .overview import Overview
+from .page import Page, arrange, paper_area, px_per_mm, row_height_px
+from .strip import (
+    VALUES_AT_ONCE,
+    VALUES_IN_A_JOB,
+    Strip,
+    envelope_strip,
+    offered_leads,
+    read_strip,
+    sample_range,
+)
+
+_REDRAWN = Topic.REVIEW | Topic.MARKS | Topic.VIEWPORT | Topic.STATE | Topic.THEME
+_STANDARD_GAIN_MM_MV = 10.0
+
+
+class TraceView(View):
+    follows = _REDRAWN | Topic.SELECTION | Topic.PICK | Topic.POINTER
+    needs_beats = False
+    scale_changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.canvas, self.overview = TraceCanvas(session), Overview(session)
+        self.lead_bar = QScrollBar(Qt.Orientation.Vertical)
+        self.lead_bar.hide()
+        row = QHBoxLayout()
+        row.addWidget(self.canvas, 1)
+        row.addWidget(self.lead_bar)
+        self.box.addLayout(row, 1)
+        self.box.addWidget(self.overview)
+        self._width_mm = 0.0
+        self._size_mv = 0.0
+        self.canvas.resized.connect(self._relayout)
+        self.canvas.zoomed.connect(self.zoom)
+        self.canvas.leads_scrolled.connect(
+            lambda px: self.lead_bar.setValue(self.lead_bar.value() + round(px))
+        )
+        self.lead_bar.valueChanged.connect(self._relayout)
+
+    def _relayout(self) -> None:
+        self.invalidate(Topic.VIEWPORT)
+
+    @property
+    def _area(self) -> QRectF:
+        return paper_area(self.canvas.width(), self.canvas.height())
+
+    def set_speed(self, speed_mm_s: float) -> None:
+        self.zoom(self._width_mm / speed_mm_s / self.session.span_s)
+
+    def zoom(self, factor: float, fixed_s: float | None = None) -> None:
+        """By default the current beat stays in its place, or else the middle of the page does."""
+        session = self.session
+        start_s, span_s = session.start_s, session.span_s
+        if fixed_s is None:
+            beat_s = -1.0 if session.row is None else session.snapshot.time_s[session.row] + 0.1
+            fixed_s = beat_s if start_s <= beat_s <= start_s + span_s else start_s + span_s / 2
+        longest_s = max(session.snapshot.stored.duration_s, self._width_mm / 25)
+        wanted_s = min(max(span_s * factor, SHORTEST_SPAN_S), longest_s)
+        session.set_viewport(fixed_s - (fixed_s - start_s) * wanted_s / span_s, wanted_s)
+
+    def refresh(self, topics: Topic) -> None:
+        if Topic.REVIEW in topics:
+            self._size_mv = self._width_mm = 0.0
+            self.canvas.cancel()
+        if topics & _REDRAWN:
+            self._keep_speed()
+            self._lay_out()
+        self.canvas.update()
+        self.overview.follow(topics)
+
+    def _keep_speed(self) -> None:
+        """A wider page shows more time, as wider paper would."""
+        session, area = self.session, self._area
+        before_mm, self._width_mm = self._width_mm, area.width() / px_per_mm(area, self.devicePixelRatioF())
+        if before_mm != self._width_mm:
+            speed_mm_s = before_mm / session.span_s if before_mm else session.display.speed_mm_s
+            row = session.row
+            seen = row is not None and 0 <= session.snapshot.time_s[row] - session.start_s <= session.span_s
+            session.set_viewport(session.start_s, self._width_mm / speed_mm_s)
+            if seen:
+                session.reveal()
+
+    def _lay_out(self) -> None:
+        session, area, snapshot = self.session, self._area, self.session.snapshot
+        offered = offered_leads(snapshot)
+        chosen = [lead for lead in offered if lead in session.display.leads]
+        rows = arrange(chosen or offered, session.display.arrangement, area.height(), bool(chosen))
+        row_px, scale = row_height_px(len(rows), area), px_per_mm(area, self.devicePixelRatioF())
+        hidden_px = max(round((len(rows) + 0.5) * row_px - area.height()), 0)
+        self.lead_bar.setRange(0, hidden_px)
+        self.lead_bar.setPageStep(round(area.height()))
+        self.lead_bar.setSingleStep(round(row_px))
+        self.lead_bar.setVisible(hidden_px > 0)
+        cells = Page.lay_out(rows, area, self.lead_bar.value())
+        gain = session.display.gain_mm_mv or self._fitting_gain(snapshot, row_px / scale)
+        page = Page(area, session.start_s, session.span_s, scale, gain, row_px, cells)
+        self._fetch(page, snapshot)
+        self.scale_changed.emit()
+
+    def _fitting_gain(self, snapshot: Snapshot, row_mm: float) -> float:
+        """The standard gain, unless the leads would run into each other or be too small to read."""
+        if not self._size_mv:
+            recording = snapshot.recording
+            length = min(round(4 * recording.fs_hz), recording.n_samples)
+            values = recording.read(start := (recording.n_samples - length) // 20, start + length)
+            seconds = np.array_split(values, min(3, length))
+            sizes = np.median([np.nan_to_num(np.fmax.reduce(s) - np.fmin.reduce(s)) for s in seconds], axis=0)
+            self._size_mv = float(np.median(sizes)) or 1.0
+        usual = [gain for gain in GAINS_MM_MV if gain <= _STANDARD_GAIN_MM_MV or gain * self._size_mv <= 8]
+        return max((gain for gain in usual if gain * self._size_mv <= 1.25 * row_mm), default=GAINS_MM_MV[0])
+
+    def _fetch(self, page: Page, snapshot: Snapshot) -> None:
+        session, filtered = self.session, self.session.display.filtered
+        start, stop = sample_range(snapshot.stored, page.start_s, page.span_s)
+        wanted = list(dict.fromkeys(cell.lead for cell in page.cells))
+        pixels = max(round(page.area.width() * self.devicePixelRatioF()), 1)
+        size = (stop - start) * len(snapshot.stored.leads)
+        raw_note = "" if filtered else "Unfiltered"
+
+        def read(*_: object) -> Strip:
+            return read_strip(snapshot, start, stop, wanted, filtered, pixels)
+
+        def show(strip: Strip) -> None:
+            if self.canvas.page is page:
+                self.canvas.show_page(page, strip, raw_note)
+
+        session.jobs.cancel("trace")
+        if size <= VALUES_AT_ONCE or not wanted:
+            self.canvas.show_page(page, read() if wanted else None, raw_note)
+            return
+        before, shown = self.canvas.page, self.canvas.strip
+        if size <= VALUES_IN_A_JOB and self.canvas.ready and before == page and shown:
+            self.canvas.show_page(
+                page, shown, raw_note
+            )  # An edit moves the baseline too little to flicker for.
+        elif session.pyramid:
+            strip = envelope_strip(snapshot, session.pyramid, start, stop, wanted, pixels)
+            self.canvas.show_page(
+                page, strip, "Unfiltered at this zoom" if size > VALUES_IN_A_JOB else raw_note
+            )
+        else:
+            self.canvas.show_page(page, None, "Reading the recording…")
+        if size <= VALUES_IN_A_JOB:
+            session.compute("trace", read, show, urgent=True)
