@@ -1,5 +1,6 @@
 """What a batch prints. Standard error gets one line for each bad input, and nothing else."""
 
+import os
 import sys
 import time
 from collections import Counter
@@ -38,7 +39,10 @@ class Tally:
         self._show("")
         if not self.quiet:
             encoding = sys.stdout.encoding or "utf-8"
-            print(line.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+            try:
+                print(line.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+            except OSError:  # a closed pipe or terminal must not end a batch of hours
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
     def progress(self, share: float) -> None:
         """`share` is that of the recording under way."""

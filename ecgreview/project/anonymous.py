@@ -91,7 +91,10 @@ class Scrubber:
         values = tuple(
             ValueChange(c.key, self.value(c.key, c.before), self.value(c.key, c.after)) for c in edit.values
         )
-        who = {"reader": self._readers.get(edit.reader, ""), "reading": self.reading(edit.reading)}
+        who: dict[str, Any] = {
+            "reader": self._readers.get(edit.reader, ""),
+            "reading": self.reading(edit.reading),
+        }
         return replace(
             edit, title=self.text(edit.title), beats=beats, values=values, time=self.time(edit.time), **who
         )

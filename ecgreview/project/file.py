@@ -24,6 +24,8 @@ from .layout import Layout, Region, read_layout
 from .problems import ProjectDamaged, cause_of
 from .records import Read, Record
 
+SMALL_BYTES = 2**25
+
 
 @dataclass
 class Stored:
@@ -94,15 +96,16 @@ class ProjectFile:
         return project, entries, identity
 
     @property
-    def size_bytes(self) -> int:
-        return self._status.st_size
+    def is_small(self) -> bool:
+        """Whether it can be checked, or written again, in a moment."""
+        return self._status.st_size <= SMALL_BYTES
 
     def _bytes(self, offset: int, size: int) -> bytes:
         with self._reading:
             try:
                 if self._reader.closed:
                     raise ProjectError(self.path, "it is closed")
-                return disk.read(self._reader, offset, max(min(size, self.size_bytes - offset), 0))
+                return disk.read(self._reader, offset, max(min(size, self._status.st_size - offset), 0))
             except OSError as error:
                 raise ProjectError(self.path, f"it cannot be read: {cause_of(error, self.path)}") from error
 

@@ -5,12 +5,14 @@ import os
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from functools import partial
 from io import FileIO
 from pathlib import Path
 from typing import Any
 
 from ..errors import Cancelled, EcgReviewError
+from ..formats import ReadOptions
 from ..locations import user_folder
 from ..recording import Samples
 from . import disk, records
@@ -74,7 +76,22 @@ class Journal:
         """Say what an earlier run has written."""
         self._n_entries, self._generation = n_entries, identity.generation
 
-    def begin(self, origin: Mapping[str, Any]) -> None:
+    def begin(
+        self,
+        head: Mapping[str, Any],
+        samples: Samples,
+        project: Path | None,
+        source: Path | None,
+        options: ReadOptions | None,
+    ) -> None:
+        """Say what the recording is, and where its samples can be found again."""
+        origin = {
+            "head": head,
+            "spot_check": spot_check(samples),
+            "project": str(project) if project else None,
+            "source": str(source) if source else None,
+            "options": asdict(options) if options else {},
+        }
         self.path.touch(0o600)
         self._append(Packer().record(ORIGIN, origin))
         disk.sync_folder(self.path.parent)

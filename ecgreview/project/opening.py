@@ -10,7 +10,7 @@ from ..signal.analysis import Analysis
 from .entries import Base, Entry, Identity, described
 from .file import ProjectFile
 from .journal import Journal, journal_path, merged, read_records
-from .keeper import QUICK_BYTES, Keeper
+from .keeper import Keeper
 from .lock import Lock
 from .problems import NotStored, ProjectDamaged, cause_of
 
@@ -53,7 +53,7 @@ def _open(path: Path, read_only: bool, on_failure: ExitStack) -> Keeper:
     on_failure.callback(file.close)
     if not entries or not isinstance(entries[0], Base):
         raise ProjectDamaged(path, "its log holds no analysis")
-    if file.size_bytes <= QUICK_BYTES:
+    if file.is_small:
         file.check_chunks()
     if file.torn_bytes and lock:
         notes.append(

@@ -33,6 +33,8 @@ def cause_of(error: OSError, path: Path) -> str:
         if os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises where a share is gone)
             return "the file was moved, replaced or deleted"
         return "its folder does not exist, or is no longer there"
+    if error.errno == errno.EFBIG:
+        return "the disk is full, or takes no file of this size"
     if error.errno == errno.EROFS:
         return "its disk is read-only"
     if isinstance(error, PermissionError):

@@ -29,8 +29,11 @@ class Packer:
     def array(self, values: np.ndarray) -> dict[str, Any]:
         stored = storable(np.asarray(values))
         place = {"dtype": stored.dtype.str, "shape": stored.shape, "at": self._size}
-        self._parts.append(stored.tobytes())
-        self._size += stored.nbytes
+        self._parts += [
+            stored.tobytes(),
+            padding := bytes(-stored.nbytes % 8),
+        ]  # NumPy is slow on odd addresses
+        self._size += stored.nbytes + len(padding)
         return place
 
     def record(self, kind: bytes, content: Any) -> bytes:

@@ -1,11 +1,14 @@
 """Where a project may be written, and how a whole file takes its name."""
 
 import os
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import ProjectError
 from ..progress import Progress, silent
 from . import disk
+from .file import ProjectFile
 from .layout import is_project
 from .lock import Lock
 from .peek import holds_reader_work, refuse_later_version
@@ -27,6 +30,27 @@ def lock_for_saving(path: Path) -> Lock:
 
 def unwritable(path: Path, error: OSError) -> ProjectError:
     return ProjectError(path, f"it cannot be written: {cause_of(error, path)}")
+
+
+def take_name(file: ProjectFile, path: Path, replaced: ProjectFile | None) -> None:
+    """Rename a new project, and keep it open. If that fails, the one that it would replace is still open."""
+    file.close()
+    if replaced:
+        with suppress(OSError):
+            shutil.copymode(path, file.path)
+    try:
+        disk.rename(file.path, path)
+    except PermissionError:
+        if replaced is None:
+            raise
+        replaced.close()  # Windows replaces no file that is open
+        try:
+            disk.rename(file.path, path)
+        except OSError:
+            replaced.reopen(path)
+            raise
+    file.reopen(path)
+    disk.sync_folder(path.parent)
 
 
 def write_copy(path: Path, contents: Contents, progress: Progress = silent, over_work: bool = True) -> None:

@@ -8,7 +8,7 @@ from itertools import count
 
 import ecgreview
 from ecgreview.api.review import Review
-from ecgreview.project import keeper
+from ecgreview.project import file as project_file
 from ecgreview.project.unsaved import list_unsaved, restore
 from tests.project.builders import edit_ids, new_review, simulated
 
@@ -18,7 +18,7 @@ def _work(folder, seed, pipe):
     os.environ["ECGREVIEW_HOME"] = str(folder / "home")
     rng, review = random.Random(seed), new_review()
     if seed % 2:
-        keeper.QUICK_BYTES = 0
+        project_file.SMALL_BYTES = 0
     review.table()
     first_save = rng.choice([0, 0, 3, 15])
     for step in count():

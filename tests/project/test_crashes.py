@@ -9,7 +9,7 @@ import pytest
 import ecgreview
 from ecgreview import ProjectError
 from ecgreview.api.review import Review
-from ecgreview.project import keeper
+from ecgreview.project import file as project_file
 from ecgreview.project.file import ProjectFile
 from ecgreview.project.unsaved import list_unsaved, restore
 from tests.project.builders import FailingDisk, edit_ids, new_review
@@ -125,7 +125,7 @@ def test_a_journal_cut_at_every_byte_of_its_last_record(user_home):
 
 
 def test_a_large_project_that_cannot_grow_says_so_and_keeps_the_edits(tmp_path, monkeypatch):
-    monkeypatch.setattr(keeper, "QUICK_BYTES", 0)
+    monkeypatch.setattr(project_file, "SMALL_BYTES", 0)
     review = new_review()
     review.save(tmp_path / "exam.ecgr")
     disk = FailingDisk(monkeypatch, lambda n, name, path: path.endswith(".ecgr.part"), errno.ENOSPC)

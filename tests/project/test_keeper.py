@@ -16,7 +16,8 @@ import ecgreview
 from ecgreview import EditError, ProjectError
 from ecgreview.api.review import Review
 from ecgreview.errors import Cancelled
-from ecgreview.project import chunks, disk, keeper, lock
+from ecgreview.project import chunks, disk, lock, storage
+from ecgreview.project import file as project_file
 from ecgreview.project.caches import Caches
 from ecgreview.project.keeper import Keeper
 from ecgreview.project.opening import open_project
@@ -116,9 +117,9 @@ def test_changed_subject_data_leave_no_trace(saved, path):
         assert review.snapshot.identity == SUBJECT | {"name": "Last Name"}
 
 
-@pytest.mark.parametrize("quick_bytes", [keeper.QUICK_BYTES, 0])
-def test_the_log_grows_without_limit(saved, path, monkeypatch, quick_bytes):
-    monkeypatch.setattr(keeper, "QUICK_BYTES", quick_bytes)
+@pytest.mark.parametrize("small_bytes", [project_file.SMALL_BYTES, 0])
+def test_the_log_grows_without_limit(saved, path, monkeypatch, small_bytes):
+    monkeypatch.setattr(project_file, "SMALL_BYTES", small_bytes)
     path.chmod(0o640)
     mode = stat.S_IMODE(path.stat().st_mode)
     for size in (10, 30_000, 30_000, 3_000_000, 10, 200_000):
@@ -208,7 +209,7 @@ def test_a_cancelled_save_leaves_the_old_file(saved, path):
 
 
 def test_a_large_project_is_not_copied_for_a_few_edits(saved, path, monkeypatch):
-    monkeypatch.setattr(keeper, "QUICK_BYTES", 0)
+    monkeypatch.setattr(project_file, "SMALL_BYTES", 0)
     calls = FailingDisk(monkeypatch).calls
     saved.reject(3)
     saved.save()
@@ -237,6 +238,15 @@ def test_the_project_open_twice(saved, path):
             second.save(path)
         second.save(path.with_name("mine.ecgr"))
         second.reject(3)
+
+
+def test_a_review_that_a_script_dropped_holds_no_lock(saved, path):
+    saved.close()
+    for _ in range(2):
+        review = ecgreview.open(path)
+        assert not review.ledger.keeper.notes
+        review.itself = review
+        del review
 
 
 def test_a_lock_left_by_a_crash(saved, path):
@@ -371,7 +381,7 @@ def test_an_unsaved_review_is_offered_back_until_it_is_saved_or_discarded(path, 
 
 
 def test_a_long_source_is_found_again_or_asked_for(tmp_path, monkeypatch):
-    monkeypatch.setattr(keeper, "_ALWAYS_COPIED_VALUES", 0)
+    monkeypatch.setattr(storage, "_ALWAYS_COPIED_VALUES", 0)
     source, mv = tmp_path / "exam.npy", simulated()[0].read(0, 2500)
     np.save(source, mv)
     with ecgreview.open(source, fs_hz=250, units="mV", leads="I,II,V5") as review:

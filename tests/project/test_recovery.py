@@ -8,7 +8,8 @@ import ecgreview
 from ecgreview import InputError, ProjectError
 from ecgreview.cli import main
 from ecgreview.formats import ReadOptions
-from ecgreview.project import chunks, opening
+from ecgreview.project import chunks
+from ecgreview.project import file as project_file
 from ecgreview.project.problems import ProjectDamaged
 from ecgreview.project.recovery import recover
 from tests.project.builders import assert_same_table, edit_ids, new_review, simulated
@@ -59,7 +60,7 @@ def test_damage_in_the_samples(review, tmp_path, monkeypatch):
     spoil(review.path, chunk_offset(review.path, 2) + 100)
     with pytest.raises(ProjectDamaged, match=r"samples 1024 to 1536 \(4.1 to 6.1 s\) are damaged"):
         ecgreview.open(review.path)
-    monkeypatch.setattr(opening, "QUICK_BYTES", 0)
+    monkeypatch.setattr(project_file, "SMALL_BYTES", 0)
     with ecgreview.open(review.path) as large:
         assert (large.samples(0, 1024) == review.mv[:1024]).all()
         assert "samples 1024 to 1536" in large.verify()[0]
