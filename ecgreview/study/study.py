@@ -61,7 +61,7 @@ class Study:
         self._locks: defaultdict[str, threading.RLock] = defaultdict(threading.RLock)
 
     @classmethod
-    def create(cls, recordings: Path, folder: Path | None = None, **rules: object) -> "Study":
+    def create(cls, recordings: Path, folder: Path | None = None, /, **rules: object) -> "Study":
         """The study's own folder lies inside that of the recordings, unless another is given."""
         if not recordings.is_dir():
             raise InputError(recordings, "there is no such folder")

@@ -1,0 +1,156 @@
+"""A study from a folder to a release, with real events."""
+
+import os
+import shutil
+
+import numpy as np
+import wfdb
+from PySide6.QtWidgets import QLabel, QLineEdit
+
+from ecgreview.study.study import STUDY_FOLDER
+from tests.reviews import mark, plain_review
+from tests.studies import recordings_folder
+
+SHOT = os.environ.get("SHOT")
+
+
+def shot(user, name):
+    if SHOT:
+        user.settle()
+        user.window.screen().grabWindow(0, 0, 0, 1400, 800).save(f"{SHOT}/{name}.png")
+
+
+def fill_in(user, field, text):
+    user.click(field)
+    user.press("Ctrl+A")
+    user.type(text)
+
+
+def choose_path(user, path):
+    field = user.dialog().findChild(QLineEdit, "fileNameEdit")
+    field.setText(str(path))
+    field.setFocus()
+    user.press("Return")
+    user.settle()
+
+
+def acknowledge(user):
+    text = user.dialog().text()
+    user.push("OK")
+    user.settle()
+    return text
+
+
+def read_blind(user, reader, steps):
+    """Move the third beat's T end by some samples in each recording, and sign it off."""
+    worklist, session, moved = user.window.pages["worklist"], user.session, []
+    fill_in(user, worklist.reader, reader)
+    user.push("Open the next to do")
+    for count in steps:
+        user.settle()
+        assert (session.snapshot.reading, session.snapshot.identity) == (reader, {})
+        shown = [label.text() for label in user.window.findChildren(QLabel) if label.isVisible()]
+        assert not any("exam" in text for text in (user.window.windowTitle(), *shown) if "exam's" not in text)
+        assert not user.window.commands["agreement"].isEnabled()
+        session.select(3)
+        user.press("5", *["Right"] * count)
+        shot(user, "reading")
+        moved.append(mark(session.review, 3, "t_end"))
+        user.press("Ctrl+Return")
+    user.settle()
+    assert user.window.page_name == "worklist"
+    assert "3 signed off" in worklist.counts.text()
+    return np.array(moved)
+
+
+def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
+    window, session = user.window, user.session
+    folder = recordings_folder(tmp_path / "study")
+    user.press("Ctrl+Shift+O")
+    choose_path(user, folder)
+    rules = user.dialog()
+    user.click(rules.blind, (8, 8))
+    rules.tolerances["t_end"].setValue(5)
+    shot(user, "rules")
+    user.push("Create the study")
+    user.settle()
+    worklist = window.pages["worklist"]
+    assert worklist.model.index(2, 0).data() == "Recording 3"
+    shot(user, "worklist")
+    copy = shutil.copytree(folder / STUDY_FOLDER, tmp_path / "laptop" / STUDY_FOLDER)
+
+    first = read_blind(user, "A", [1, 1, 1])
+    user.open(copy)
+    second = read_blind(user, "B", [7, 7, 7])
+    assert (second - first).tolist() == [6, 6, 6]
+
+    user.open(folder)
+    worklist.role.setFocus()
+    user.press("Down")
+    user.push("Merge a copy…")
+    choose_path(user, copy)
+    assert "3 projects gained" in acknowledge(user)
+    assert "3 to adjudicate" in worklist.counts.text()
+    shot(user, "merged")
+
+    user.push("Agreement")
+    user.settle()
+    page = window.pages["agreement"]
+    assert page.result["differences"]["qt"]["n"] == page.result["matched"] > 20
+    shot(user, "agreement")
+    points = page.plot.layers[0]
+    far = int(np.argmax(points.y))
+    user.click(page.plot.viewport(), (page.plot.frame.px(points.x[far]), page.plot.frame.py(points.y[far])))
+    user.settle()
+    assert (window.page_name, session.beat, set(session.overlays)) == ("review", 3, {"A", "B"})
+
+    user.press("Ctrl+4")
+    user.click(worklist.table.viewport(), (20, 10))
+    user.press("Return")
+    for key in "[]\\":
+        user.settle()
+        assert (session.beat, set(session.overlays)) == (3, {"A", "B"})
+        user.press("Ctrl+Return")
+        assert not session.snapshot.signed_off
+        shot(user, "dispute")
+        user.press(key, "Ctrl+Return")
+    user.settle()
+    assert "3 done" in worklist.counts.text()
+
+    (tmp_path / "release").mkdir()
+    user.push("Release…")
+    choose_path(user, tmp_path / "release")
+    assert "3 recordings" in acknowledge(user)
+    for name, t_end in zip(["exam1", "exam2", "exam10"], first + [0, 6, 3], strict=True):
+        notes = wfdb.rdann(str(tmp_path / "release" / name), "atr")
+        third_t = np.flatnonzero(np.array(notes.symbol) == "t")[2]
+        assert (notes.symbol[third_t + 1], notes.sample[third_t + 1]) == (")", t_end)
+        released, source = (
+            wfdb.rdrecord(str(place / name)).p_signal for place in (tmp_path / "release", folder)
+        )
+        np.testing.assert_allclose(released, source, atol=1e-6)
+
+
+def test_one_project_holds_readings_and_a_sign_off_is_reopened_with_a_reason(user):
+    review, window = plain_review(), user.window
+    window.show_review(review)
+    user.settle()
+    window.commands["readings"].trigger()
+    fill_in(user, user.dialog().name, "<b>second")
+    shot(user, "readings")
+    user.push("Begin")
+    user.settle()
+    user.press("R", "Ctrl+Return", "Ctrl+Z")
+    assert (
+        review.reading == "<b>second"
+        and review.snapshot.signed_off
+        and review.snapshot.beats["rejected"].any()
+    )
+    window.commands["reopen"].trigger()
+    user.dialog()
+    user.type("one more look")
+    user.press("Return")
+    assert review.history()[-1]["title"] == "Reopen: one more look"
+    user.press("Ctrl+5")
+    user.settle()
+    assert window.pages["agreement"].differing.model().rowCount() == 1

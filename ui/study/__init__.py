@@ -1,0 +1,1 @@
+"""Studies, readings, agreement and adjudication."""

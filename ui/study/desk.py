@@ -1,0 +1,239 @@
+"""The open study: who works on it, which recording is open, and the next one, loaded ahead."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from ecgreview.api.review import Review
+from ecgreview.errors import EditError
+from ecgreview.progress import Progress, part
+from ecgreview.review.readings import ADJUDICATED
+from ecgreview.study.status import Status, status_of
+from ecgreview.study.study import Entry, Study
+
+from ..session import Topic
+
+if TYPE_CHECKING:
+    from ..window import Window
+
+_LOADING = "study: load"
+_PREPARING = "study: prepare"
+
+
+class Desk(QObject):
+    changed = Signal()
+    """Another study, another list of recordings or another role."""
+
+    def __init__(self, window: "Window") -> None:
+        super().__init__(window)
+        self.window = window
+        self.study: Study | None = None
+        self.entries: list[Entry] = []
+        self.order: list[Entry] = []
+        """As the worklist shows them, which is the order of work."""
+        self.numbers: dict[str, int] = {}
+        self.adjudicating = False
+        self.pair = ("", "")
+        """The readings to adjudicate, where a recording has more than two."""
+        self.current: Entry | None = None
+        self._current_review: Review | None = None
+        self._ahead: tuple[Entry, Review | None] | None = None
+        self._arrival: Callable[[Entry, Review], object] | None = None
+        window.session.changed.connect(self._follow)
+        window.on_close.append(self._drop_ahead)
+
+    @property
+    def reader(self) -> str:
+        return str(self.window.reader)
+
+    @property
+    def blind(self) -> bool:
+        return bool(self.study and self.study.rules.blind and not self.adjudicating)
+
+    @property
+    def preparing(self) -> bool:
+        return self.window.jobs.is_active(_PREPARING)
+
+    def title(self, entry: Entry) -> str:
+        """A file's name may identify the subject."""
+        return f"Recording {self.numbers[entry.name]}" if self.blind else entry.name
+
+    def status(self, entry: Entry) -> Status | None:
+        return self.study.index.last(entry.name) if self.study else None
+
+    def reading_names(self) -> list[str]:
+        statuses = filter(None, map(self.status, self.entries))
+        return sorted({name for status in statuses for name in status.readings})
+
+    def open_study(self, folder: Path) -> None:
+        def work(progress: Progress) -> tuple[Study, list[Entry]]:
+            study = Study(folder)
+            return study, study.entries()
+
+        self.window.jobs.start(
+            "study: open", work, lambda found: self._show(*found), title="Opening the study"
+        )
+
+    def _show(self, study: Study, entries: list[Entry]) -> None:
+        self._drop_ahead()
+        if self.study is None or self.study.folder != study.folder:
+            self.current, self.adjudicating = None, False
+        self.study, self.entries, self.order = study, entries, list(entries)
+        self.numbers = {entry.name: number for number, entry in enumerate(entries, 1)}
+        self.window.show_page("worklist")
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Analyse what has no project, and read the status of each project that changed."""
+        study, entries = self.study, list(self.entries)
+
+        def work(progress: Progress) -> None:
+            for number, entry in enumerate(entries):
+                own = part(progress, number / len(entries), (number + 1) / len(entries))
+                own(0)
+                assert study
+                study.prepare(entry, own)
+
+        self.window.jobs.start(_PREPARING, work, lambda _: self.changed.emit(), title="Analysing the study")
+        self.changed.emit()
+
+    def release_projects(self) -> None:
+        """Close what is open of the study, before its role changes or a job writes to its projects."""
+        self._drop_ahead()
+        if self.current:
+            self.window.close_review()
+            self.window.show_page("worklist")
+
+    def set_role(self, adjudicating: bool) -> None:
+        self.release_projects()
+        self.adjudicating = adjudicating
+        self.changed.emit()
+
+    def _pair_of(self, status: Status | None) -> tuple[str, str] | None:
+        names = [name for name in (status.readings if status else ()) if name != ADJUDICATED]
+        if self.pair[0] != self.pair[1] and set(self.pair) <= set(names):
+            return self.pair
+        return (min(names), max(names)) if len(names) == 2 else None
+
+    def _is_due(self, entry: Entry) -> bool:
+        status = self.status(entry)
+        if not self.adjudicating:
+            return status is None or status.words(self.reader) in ("to read", "in progress")
+        if status is None or ADJUDICATED in status.readings:
+            return status is not None and not status.readings[ADJUDICATED].signed_off
+        pair = self._pair_of(status)
+        return pair is not None and all(status.readings[name].signed_off for name in pair)
+
+    def next_due(self) -> Entry | None:
+        place = self.order.index(self.current) + 1 if self.current in self.order else 0
+        following = self.order[place:] + self.order[:place]
+        return next((entry for entry in following if entry != self.current and self._is_due(entry)), None)
+
+    def open_next(self) -> None:
+        if entry := self.next_due():
+            self.open_entry(entry)
+        else:
+            self.window.show_page("worklist")
+            self.window.session.say(
+                f"Nothing else is waiting to be {'adjudicated' if self.adjudicating else 'read'}"
+            )
+
+    def open_entry(self, entry: Entry) -> None:
+        """Open a recording for work, in the reader's own reading or in the adjudicated one."""
+        if not self.reader.strip():
+            self.window.session.say("Enter your name first: each reading bears its reader's")
+        else:
+            self._load(entry, self._enter)
+
+    def inspect(self, entry: Entry, then: Callable[[], object]) -> None:
+        """Open a recording to look at it, and start no reading."""
+
+        def show(entry: Entry, review: Review) -> None:
+            if review.snapshot.blind:
+                review.use_reading(review.readings[0])
+            self._present(entry, review)
+            then()
+
+        self._load(entry, show)
+
+    def _load(self, entry: Entry, arrival: Callable[[Entry, Review], object] | None) -> None:
+        """Without `arrival`, the review is kept until it is asked for."""
+        if arrival and entry == self.current and self._current_review:
+            arrival(entry, self._current_review)
+            return
+        if (
+            self._ahead
+            and self._ahead[0] == entry
+            and (self._ahead[1] or self.window.jobs.is_active(_LOADING))
+        ):
+            self._arrival = arrival or self._arrival
+            if self._ahead[1]:
+                self._loaded(self._ahead[1])
+            return
+        self._drop_ahead()
+        self._ahead, self._arrival = (entry, None), arrival
+        study, reader = self.study, self.reader
+
+        def work(progress: Progress) -> Review:
+            assert study
+            return study.open(entry, reader, progress=progress)
+
+        def failed(error: Exception) -> None:
+            wanted, self._ahead, self._arrival = self._arrival, None, None
+            if wanted:
+                self.window.show_error(error)
+
+        title = f"Opening {self.title(entry)}" if arrival else ""
+        self.window.jobs.start(
+            _LOADING, work, self._loaded, title=title, failed=failed, dropped=Review.close, urgent=True
+        )
+
+    def _loaded(self, review: Review) -> None:
+        assert self._ahead
+        entry, arrival = self._ahead[0], self._arrival
+        self._ahead, self._arrival = None if arrival else (entry, review), None
+        if arrival:
+            self.window.session.attempt(lambda: arrival(entry, review))
+            if review is not self._current_review:
+                review.close()
+
+    def _drop_ahead(self) -> None:
+        self.window.jobs.cancel(_LOADING)
+        if self._ahead and self._ahead[1]:
+            self._ahead[1].close()
+        self._ahead, self._arrival = None, None
+
+    def _enter(self, entry: Entry, review: Review) -> None:
+        assert self.study
+        review.ledger.reader = self.reader
+        if not self.adjudicating:
+            self.study.enter_as_reader(review)
+        elif (pair := self._pair_of(status_of(review))) or ADJUDICATED in review.readings:
+            self.study.enter_as_adjudicator(review, *(pair or self.pair))
+        else:
+            raise EditError("adjudication needs two readings: merge the readers' copies, or choose two above")
+        self._present(entry, review)
+        if following := self.next_due():
+            self._load(following, None)
+
+    def _present(self, entry: Entry, review: Review) -> None:
+        if review is self._current_review:
+            self.window.show_page("review")
+        else:
+            self.current, self._current_review = entry, review
+            self.window.show_review(review)
+        due = sum(map(self._is_due, self.entries))
+        text = f"{self.title(entry)}, reading “{review.reading}”. {due:,} of {len(self.entries):,} recordings to go."
+        self.window.banner.post(
+            "study", text, button=("Sign off and open the next", self.window.commands["sign_off"].trigger)
+        )
+
+    def _follow(self, topics: Topic) -> None:
+        session = self.window.session
+        if not session.is_open or session.review is not self._current_review:
+            self.current, self._current_review = None, None
+        elif Topic.MARKS in topics and self.study and self.current:
+            self.window.jobs.hush(0.1)
+            self.study.index.put(self.current.name, None, status_of(session.review))
