@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 def features() -> list[Callable[["Window"], None]]:
     from .dynamics.feature import install as dynamics
     from .editing.feature import install as editing
+    from .exporting.feature import install as exporting
+    from .importing.feature import install as importing
     from .marking.feature import install as marking
     from .shell.feature import install as shell
     from .study.feature import install as study
@@ -19,6 +21,8 @@ def features() -> list[Callable[["Window"], None]]:
         shell,
         trace,
         editing,
+        importing,
+        exporting,
         marking,
         dynamics,
         study,

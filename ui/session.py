@@ -227,8 +227,9 @@ class Session(QObject):
         beats = self.snapshot.beats
         self.selected = self.selected[beats.find(self.selected) >= 0]
         if self.row is None:
-            middle = self.snapshot.stored.sample_at(self.start_s + min(self.span_s / 2, 2))
-            row = beats.nearest_row(int(middle) if near_sample is None else near_sample)
+            row = beats.nearest_row(near_sample or int(self.snapshot.stored.sample_at(self.start_s + 1)))
+            if row == 0 and not near_sample and len(beats) > 2:
+                row = 1  # The first beat has no RR interval, and so no QTc.
             self.beat, self.mark = None if row is None else int(beats.ids[row]), None
 
     def _measure(self) -> None:
@@ -300,8 +301,9 @@ class Session(QObject):
             self.notify(Topic.PICK)
 
     def set_display(self, **choices: Any) -> None:
-        self.display = replace(self.display, **choices)
-        self.notify(Topic.STATE)
+        if (wanted := replace(self.display, **choices)) != self.display:
+            self.display = wanted
+            self.notify(Topic.STATE)
 
     def point_at(self, sample: int | None) -> None:
         if sample != self.pointer:
@@ -328,7 +330,8 @@ class Session(QObject):
         if (row := self.row) is not None:
             at_s = self.snapshot.time_s[row] - self.start_s
             if not min(0.15, self.span_s / 10) <= at_s <= self.span_s - min(0.45, self.span_s / 10):
-                self.centre_on(self.snapshot.time_s[row])
+                # Left of the middle, where there is room for its T wave and no edge between columns.
+                self.set_viewport(self.snapshot.time_s[row] - 0.35 * self.span_s)
 
     def follow_viewport(self) -> None:
         """After a jump, make a beat on the page the current one, so that no key acts on one out of sight."""

@@ -165,7 +165,7 @@ class BeatCanvas(MarkSurface):
             inside = self.pointer is not None and 0 <= self.pointer < self.session.snapshot.stored.n_samples
             self.session.point_at(self.pointer if inside else None)
 
-    def tap(self, event: QMouseEvent) -> None:
+    def tap(self, point: QPointF, event: QMouseEvent) -> None:
         self.session.pick_mark(None)
 
     def pan(self, start: QPointF, now: QPointF, event: QMouseEvent, first: bool) -> None:

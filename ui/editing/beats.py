@@ -9,10 +9,12 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QMenu
 
 from ecgreview.errors import EditError
+from ecgreview.measures.averaged import averaged_beat
 from ecgreview.measures.superposition import nearest_peak
 from ecgreview.review import beat_edits, value_edits
 from ecgreview.review.edit import Proposal
 
+from ..display import is_resting
 from ..shell.questions import ask_text
 from ..words import menu_text
 
@@ -37,6 +39,14 @@ class BeatCommands:
             several or gesture is beat_edits.delete
         ):
             session.say(f"{edit.title}: done. Ctrl+Z undoes it")
+
+    def confirm(self) -> None:
+        """With a resting ECG's median beat in view, that is what the reader has judged."""
+        session = self._session
+        if not (session.display.median and is_resting(session.snapshot)) or session.selected.size:
+            self.apply(beat_edits.confirm)
+        elif edit := session.edit(beat_edits.confirm, averaged_beat(session.snapshot).beat_ids):
+            session.say(f"{edit.title}, which make up the median beat")
 
     @property
     def all_rejected(self) -> bool:

@@ -87,7 +87,6 @@ def _edit_actions(window: "Window", keys: MarkKeys, beats: BeatCommands) -> list
             keys=("K",),
             group=40,
             icon="comment",
-            toolbar=23,
             tip="On the beat, or on the selected stretch.",
             enabled=lambda: session.stretch or session.beat,
         ),
@@ -124,7 +123,7 @@ def _beat_actions(window: "Window", beats: BeatCommands) -> list[Action]:
         beat(
             "confirm",
             "Confirm",
-            partial(beats.apply, beat_edits.confirm),
+            beats.confirm,
             keys=("C",),
             icon="confirm",
             toolbar=20,

@@ -88,7 +88,7 @@ class MarkKeys:
         picked[0].move(picked[1], None)
 
     def escape(self) -> None:
-        """Each press ends one thing: a drag or a measurement, the calipers, the picked mark, the selection."""
+        """Each press ends one thing: a drag, the calipers, the picked mark, the selection."""
         session = self._session
         if [surface for surface in self.surfaces() if surface.cancel()]:
             return

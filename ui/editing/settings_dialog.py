@@ -36,7 +36,7 @@ class SettingsDialog(QDialog):
                 box.addItems(list(CHOICES[name].values()))
                 box.setCurrentIndex(list(CHOICES[name]).index(self._before[name]))
                 form.addRow(title, box)
-        note = "A change under Marks analyses the recording again. Your corrections stay, and each change can be undone."
+        note = "A change under Marks analyses the recording again. Your corrections stay."
         form.addRow(plain_label(note, "muted", wrap=True))
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel

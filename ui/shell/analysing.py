@@ -5,14 +5,13 @@ from ecgreview.review.snapshot import Snapshot
 from ecgreview.settings import Settings
 from ecgreview.signal.analysis import Analysis
 
+from ..display import is_resting
 from ..session import Session, Topic
-
-_RESTING_S = 30
 
 
 def opens_on_median(snapshot: Snapshot) -> bool:
     """A resting ECG is corrected once, on its median beat. A study's readers mark the beats themselves."""
-    short = snapshot.stored.duration_s <= _RESTING_S and len(snapshot.beats) > 2
+    short = is_resting(snapshot) and len(snapshot.beats) > 2
     return short and not {"reading", "adjudication"} & set(snapshot.values) and not is_map(snapshot.recording)
 
 

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 PROJECTS = "ECG Review projects (*.ecgr)"
 OPENABLE = (
-    "ECGs and projects (*.ecgr *.hea *.edf *.bdf *.dcm *.xml *.scp *.ecg *.acq *.mat *.npy *.npz *.csv *.tsv *.txt)"
-    f";;{PROJECTS};;All files (*)"
+    "ECGs and projects (*.ecgr *.hea *.edf *.bdf *.dcm *.xml *.scp *.ecg *.acq *.mat *.npy *.npz *.csv *.tsv "
+    f"*.txt);;{PROJECTS};;All files (*)"
 )
 _MOST_RECENT = 10
 

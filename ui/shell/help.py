@@ -38,7 +38,8 @@ _LINES = {
 def _section(title: str, rows: dict[str, str]) -> str:
     accent = theme.current().accent
     cells = (
-        f'<tr><td style="white-space:pre;color:{accent}">{html.escape(key)}&nbsp;&nbsp;</td><td>{html.escape(text)}</td></tr>'
+        f'<tr><td style="white-space:pre;color:{accent}">{html.escape(key)}&nbsp;&nbsp;</td>'
+        f"<td>{html.escape(text)}</td></tr>"
         for key, text in rows.items()
     )
     return f'<tr><td colspan="2"><br><b>{title}</b></td></tr>{"".join(cells)}'
@@ -126,5 +127,5 @@ def show_manual(parent: QWidget) -> QDialog:
 
 
 def show_about(parent: QWidget) -> None:
-    text = f"{NOTICE}\n\nIt is free software under the MIT licence, and uses Qt under the LGPL. The manual has the notices."
+    text = f"{NOTICE}\n\nIt is under the MIT licence, and uses Qt under the LGPL. The manual has the notices."
     tell(parent, f"ECG Review {__version__}", text, warning=False).setIconPixmap(icon("app").pixmap(64, 64))

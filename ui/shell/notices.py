@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from ..window import Window
 
 
+_TOLD_APART = ("read-only", "(--units)", "(--leads)")
+"""Notes with these words have a banner of their own, with a button."""
+
+
 def _lead_state(snapshot: Snapshot) -> tuple:
     """What the analysis would see differently. A lead's sign and gain change no mark."""
     return tuple(bool(snapshot.lead_repair(index)["excluded"]) for index in range(len(snapshot.stored.leads)))
@@ -44,7 +48,9 @@ class Notices(QObject):
             return
         snapshot, ledger = session.snapshot, session.review.ledger
         told = (*ledger.keeper.notes, *snapshot.stored.notes, *snapshot.analysis.notes)
-        notes = [sentence(note) for note in dict.fromkeys(told) if "read-only" not in note]
+        notes = [
+            sentence(note) for note in dict.fromkeys(told) if not any(sign in note for sign in _TOLD_APART)
+        ]
         if snapshot.stored.facts.get("simulated") and not any("imulated" in note for note in notes):
             notes.insert(0, "This recording is simulated.")
         self._set("notes", "  ".join(notes), warning=False)

@@ -133,7 +133,8 @@ class StartPage(QScrollArea):
             box.addSpacing(14)
             box.addWidget(plain_label("Not saved yet", "heading"))
         for unsaved in self.unsaved:
-            detail = f"{edits_text(unsaved.n_edits)}, {unsaved.changed_at.astimezone():%d %b %Y at %H:%M}. Click to go on"
+            when = f"{unsaved.changed_at.astimezone():%d %b %Y at %H:%M}"
+            detail = f"{edits_text(unsaved.n_edits)}, the last on {when}. Click to go on"
             row, drop = QHBoxLayout(), QPushButton("Discard…")
             drop.setFixedHeight(34)
             drop.clicked.connect(partial(self._ask_discard, unsaved))

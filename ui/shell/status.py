@@ -16,7 +16,7 @@ from ..words import clock, menu_text, plain_label, sentence
 if TYPE_CHECKING:
     from ..window import Window
 
-_SUBJECT_FIELDS = ("name", "id", "sex", "age", "recorded_at")
+_SUBJECT_FIELDS = {"name": "{}", "id": "ID {}", "sex": "{}", "age": "age {}", "recorded_at": "{}"}
 
 
 def _bar(width: int) -> QProgressBar:
@@ -136,16 +136,11 @@ class Status(QStatusBar):
     def _about(self) -> str:
         session = self._window.session
         snapshot, recording = session.snapshot, session.snapshot.stored
-        if session.stretch:
-            start_s, stop_s = recording.time_s(session.stretch)
-            return f"Selected: {clock(start_s, 1)} to {clock(stop_s, 1)}, {count_beats(len(session.selected))}  (Esc ends it)"
-        if session.selected.size:
-            return f"Selected: {count_beats(len(session.selected))}  (Esc ends it)"
-        subject = [
-            " ".join(snapshot.identity[name].split())
-            for name in _SUBJECT_FIELDS
-            if snapshot.identity.get(name)
-        ]
+        if session.stretch or session.selected.size:
+            ends = " to ".join(clock(time_s, 1) for time_s in recording.time_s(session.stretch or ()))
+            return f"Selected: {count_beats(len(session.selected))}{f', {ends}' * bool(ends)}  (Esc ends it)"
+        known = {name: " ".join(value.split()) for name, value in snapshot.identity.items() if value}
+        subject = [words.format(known[name]) for name, words in _SUBJECT_FIELDS.items() if name in known]
         leads = "1 lead" if len(recording.leads) == 1 else f"{len(recording.leads)} leads"
         simulated = ["Simulated"] * bool(recording.facts.get("simulated"))
         return "  ·  ".join(

@@ -62,7 +62,7 @@ def polygon(x: np.ndarray, y: np.ndarray) -> QPolygonF:
 def draw_curve(
     painter: QPainter, x: np.ndarray, y: np.ndarray, colour: str | QColor, bold: bool = False
 ) -> None:
-    """NaN breaks the curve. A pen wider than a pixel is tens of times slower, so weight comes by repeating."""
+    """NaN breaks the curve. A pen wider than a pixel is far slower, so weight comes by repeating."""
     painter.setPen(pen(colour, 0))
     ratio = painter.device().devicePixelRatioF()
     weight = round(ratio + 0.01) + bold
@@ -77,6 +77,13 @@ def draw_curve(
             painter.drawPolyline(curve.translated(0.7 / ratio, 0))
             curve.translate(0, 0.7 / ratio)
             painter.drawPolyline(curve)
+
+
+def draw_behind(painter: QPainter) -> None:
+    """From now on, ink leaves the curves on top: a mark must not hide what it marks."""
+    modes = QPainter.CompositionMode
+    dark = theme.current().name == "dark"
+    painter.setCompositionMode(modes.CompositionMode_Lighten if dark else modes.CompositionMode_Darken)
 
 
 def draw_uprights(painter: QPainter, x: ArrayLike, top: ArrayLike, bottom: ArrayLike) -> None:

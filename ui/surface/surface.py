@@ -11,7 +11,7 @@ from .. import theme
 from ..session import Session
 from ..words import menu_text, number
 from .calipers import Calipers
-from .drawing import draw_tag, mark_pen, pen
+from .drawing import draw_behind, draw_tag, mark_pen, pen
 from .targets import BeatTarget, Marks, Target, keyed_kinds
 
 GRAB_PX = 5
@@ -37,6 +37,7 @@ class MarkSurface(QWidget):
         self.calipers: Calipers | None = None
         self._pressed_at: QPointF | None = None
         self._moved = False
+        self._pane_x = 0.0
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -67,8 +68,18 @@ class MarkSurface(QWidget):
     def pan(self, start: QPointF, now: QPointF, event: QMouseEvent, first: bool) -> None:
         """A drag that began on no mark."""
 
-    def tap(self, event: QMouseEvent) -> None:
+    def tap(self, point: QPointF, event: QMouseEvent) -> None:
         """A click on no mark."""
+
+    def enter_pane(self, x: float) -> float:
+        """Where several panes show the same time, the left edge of the one that holds `x`."""
+        return 0.0
+
+    def in_pane(self, point: QPointF) -> QPointF:
+        """A drag stays in the pane that it began in."""
+        if self._pressed_at is None:
+            self._pane_x = self.enter_pane(point.x())
+        return point - QPointF(self._pane_x, 0)
 
     def pointed(self) -> None:
         """`pointer` has changed."""
@@ -106,7 +117,8 @@ class MarkSurface(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton or not self.ready:
             return
-        point = event.position()
+        self._pressed_at = None
+        point = self.in_pane(event.position())
         self._pressed_at, self._moved, self.calipers = point, False, None
         if self.session.display.calipers or event.modifiers():
             return
@@ -122,7 +134,7 @@ class MarkSurface(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if not self.ready:
             return
-        point, start = event.position(), self._pressed_at
+        point, start = self.in_pane(event.position()), self._pressed_at
         self._point_at(self.position_at(point.x()))
         if start is None:
             measuring = self.session.display.calipers
@@ -149,6 +161,7 @@ class MarkSurface(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton or self._pressed_at is None:
             return
+        point = self.in_pane(event.position())
         drag, self.drag, self._pressed_at = self.drag, None, None
         self.update()
         if not self.ready:
@@ -159,9 +172,9 @@ class MarkSurface(QWidget):
                 drag.target.move(drag.kind, drag.at)
         elif not self._moved:
             if target and (kind := target.picked) and target.marks.get(kind, 0) is None:
-                self.place(kind, self.position_at(event.position().x()))
+                self.place(kind, self.position_at(point.x()))
             else:
-                self.tap(event)
+                self.tap(point, event)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._point_at(None)
@@ -178,7 +191,8 @@ class MarkSurface(QWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if not self.ready:
             return
-        position, scheme = self.position_at(event.pos().x()), self.session.snapshot.scheme
+        position = self.position_at(self.in_pane(QPointF(event.pos())).x())
+        scheme = self.session.snapshot.scheme
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         target = self.target_for("", position)
@@ -206,14 +220,16 @@ class MarkSurface(QWidget):
         """The target's marks as lines across `area`, with what a drag would make of them."""
         if (target := self.target) is None:
             return
-        marks = self.shown_marks(target)
-        for kind, at in marks.items():
+        painter.save()
+        draw_behind(painter)
+        for kind, at in self.shown_marks(target).items():
             if at is not None and area.left() <= (x := round(self.x_of(at))) <= area.right():
                 if kind == target.picked:
                     glow = theme.faded(theme.current().mark(kind), 0.22)
                     painter.fillRect(QRectF(x - 3, area.top(), 7, area.height()), glow)
                 painter.setPen(mark_pen(kind, target.origin(kind)))
                 painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+        painter.restore()
 
     def draw_gesture(self, painter: QPainter, area: QRectF) -> None:
         if (drag := self.drag) and drag.at != drag.origin:

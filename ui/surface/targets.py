@@ -62,6 +62,7 @@ class BeatTarget:
     def pick(self, kind: str | None) -> None:
         if self.session.beat != self.beat_id:
             self.session.select(self.beat_id, reveal=False)
+        self.session.set_display(median=False)
         self.session.pick_mark(kind)
 
 

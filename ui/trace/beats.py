@@ -11,13 +11,14 @@ from ecgreview.signal.analysis import NO_SAMPLE
 
 from .. import theme
 from ..session import Session
-from ..surface.drawing import CENTRED, draw_uprights, pen
+from ..surface.drawing import CENTRED, draw_behind, draw_uprights, pen
 from ..words import number
 from .page import HEADER_PX, Page
 from .strip import Strip
 
 TICKS_FROM_PX_S = 35
 TICK_PX = 6
+_ROOMY_FROM_PX_S = 140
 _LABELS_FROM_PX = 21
 _NUMBERS_FROM_PX = 26
 
@@ -58,13 +59,17 @@ def draw_ticks(painter: QPainter, page: Page, strip: Strip, snapshot: Snapshot) 
         painter.fillRect(page.band(start_s, stop_s), theme.faded(look.paper, 0.55))
         hatch = QBrush(theme.faded(look.muted, 0.35), Qt.BrushStyle.DiagCrossPattern)
         painter.fillRect(page.band(start_s, stop_s), hatch)
+    roomy = page.px_per_s >= _ROOMY_FROM_PX_S
+    painter.save()
+    draw_behind(painter)
     for kind in snapshot.scheme.kinds:
         if kind != "r":
             found, x, y = tick_points(page, strip, snapshot, rows, kind).T
             edited = snapshot.beats.origin(kind)[found.astype(int)] == Origin.EDITED
             reach = np.where(edited, 1.6, 1) * (TICK_PX / 2 if kind == "t_peak" else TICK_PX)
-            painter.setPen(pen(look.mark(kind), 2))
+            painter.setPen(pen(look.mark(kind), 2 if roomy else 0))
             draw_uprights(painter, x.round(), y - reach, y + reach)
+    painter.restore()
 
 
 def draw_other_readings(painter: QPainter, page: Page, readings: dict[str, Snapshot]) -> None:
@@ -140,7 +145,7 @@ def draw_header(painter: QPainter, page: Page, snapshot: Snapshot) -> None:
 
 
 def draw_lanes(painter: QPainter, x: np.ndarray, rows: np.ndarray, snapshot: Snapshot, area: QRectF) -> None:
-    """For many beats: three lanes, of doubtful beats, of ectopic ones, and of those that a reader has seen."""
+    """For many beats: a lane each for the doubtful, the ectopic, and those that a reader has seen."""
     look, beats, height = theme.current(), snapshot.beats, area.height() / 3
     doubtful = (priority(snapshot) >= DOUBTFUL) & ~beats.reviewed & snapshot.kept
     lanes = [(0, look.warning, doubtful), (1, look.marks["other"], snapshot.ectopic)]

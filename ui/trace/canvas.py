@@ -19,12 +19,12 @@ from ecgreview.signal.analysis import reason_text
 
 from .. import theme
 from ..session import Session
-from ..surface.drawing import draw_tag, pen, small_font
+from ..surface.drawing import draw_tag, layer, pen, small_font
 from ..surface.surface import GRAB_PX, MarkSurface
 from ..surface.targets import BeatTarget, Target
 from ..words import clock, plain_tip
 from . import beats, stretches
-from .page import Page
+from .page import FOOTER_PX, Page
 from .paper import Paper
 from .strip import Strip
 
@@ -40,7 +40,9 @@ class TraceCanvas(MarkSurface):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.page: Page | None = None
+        self.panes: tuple[Page, ...] = ()
+        """Side by side. They differ only in their leads, and each has coordinates of its own."""
+        self._pane = 0
         self.strip: Strip | None = None
         self.note = ""
         self._paper = Paper(self)
@@ -50,10 +52,20 @@ class TraceCanvas(MarkSurface):
         self.setMinimumSize(240, 90)
         self.setAccessibleName("ECG leads")
 
-    def show_page(self, page: Page | None, strip: Strip | None, note: str = "") -> None:
-        self.page, self.strip, self.note, self._picture = page, strip, note, None
-        self._drawn_for = self.session.snapshot if page else None
+    def show_panes(self, panes: tuple[Page, ...], strip: Strip | None, note: str = "") -> None:
+        self.panes, self.strip, self.note, self._picture = panes, strip, note, None
+        self._drawn_for = self.session.snapshot
         self.update()
+
+    @property
+    def page(self) -> Page | None:
+        """The pane that the mouse was last in."""
+        return self.panes[min(self._pane, len(self.panes) - 1)] if self.panes else None
+
+    def enter_pane(self, x: float) -> float:
+        width = self.panes[0].area.right()
+        self._pane = min(max(int(x // width), 0), len(self.panes) - 1)
+        return self._pane * width
 
     @property
     def ready(self) -> bool:
@@ -131,8 +143,8 @@ class TraceCanvas(MarkSurface):
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
             self.session.set_viewport(self._anchor_s - (now.x() - self.page.area.left()) / self.page.px_per_s)
 
-    def tap(self, event: QMouseEvent) -> None:
-        session, row = self.session, self.row_at(self.position_at(event.position().x()))
+    def tap(self, point: QPointF, event: QMouseEvent) -> None:
+        session, row = self.session, self.row_at(self.position_at(point.x()))
         if row is None:
             return
         ids = session.snapshot.beats.ids
@@ -148,11 +160,11 @@ class TraceCanvas(MarkSurface):
     def wheelEvent(self, event: QWheelEvent) -> None:
         if not (self.ready and self.page):
             return
-        delta = event.angleDelta()
+        delta, x = event.angleDelta(), self.in_pane(event.position()).x()
         notches = (delta.y() if abs(delta.y()) >= abs(delta.x()) else delta.x()) / 120
         if event.modifiers() & _KEYS.ControlModifier:
-            self.zoomed.emit(2 ** (-notches / 2), self.page.time_s(event.position().x()))
-        elif event.modifiers() & _KEYS.ShiftModifier or event.position().x() < self.page.area.left():
+            self.zoomed.emit(2 ** (-notches / 2), self.page.time_s(x))
+        elif event.modifiers() & _KEYS.ShiftModifier or x < self.page.area.left():
             self.leads_scrolled.emit(-notches * self.page.row_px)
         else:
             self.session.set_viewport(self.session.start_s - notches * self.session.span_s / 10)
@@ -162,7 +174,8 @@ class TraceCanvas(MarkSurface):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip and self.ready:
-            QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(QPointF(event.pos()))), self)
+            tip = self.tip_at(self.in_pane(QPointF(event.pos())))
+            QToolTip.showText(event.globalPos(), plain_tip(tip), self)
             return True
         return super().event(event)
 
@@ -185,56 +198,60 @@ class TraceCanvas(MarkSurface):
             [*lines, reason_text(snapshot.beats["reason"][row]), "Drag here to select a stretch"]
         )
 
-    def _still_layers(self, page: Page, snapshot: Snapshot) -> QPixmap:
-        names = snapshot.recording.names
-        picture = self._paper.draw(page, self.strip, {names[index] for index in snapshot.unusable_leads})
+    def _still_layers(self, snapshot: Snapshot) -> QPixmap:
+        look = theme.current()
+        picture, unusable = (
+            layer(self, look.base),
+            {snapshot.recording.names[i] for i in snapshot.unusable_leads},
+        )
         with QPainter(picture) as painter:
-            painter.setFont(small_font(self))
-            beats.draw_header(painter, page, snapshot)
-            painter.setClipRect(page.area)
-            stretches.draw_faults(painter, page, snapshot)
-            stretches.draw_blocked(painter, page, snapshot)
-            if self._detailed and self.strip:
-                beats.draw_ticks(painter, page, self.strip, snapshot)
-                beats.draw_other_readings(painter, page, dict(self.session.overlays))
-            stretches.draw_comments(painter, page, snapshot)
-            if self.note:
-                draw_tag(
-                    painter,
-                    self.note,
-                    page.area.bottomRight(),
-                    page.area.adjusted(0, 0, -6, -6),
-                    theme.current().muted,
-                )
+            for page in self.panes:
+                self._paper.draw(painter, page, self.strip, unusable)
+                painter.setFont(small_font(self))
+                beats.draw_header(painter, page, snapshot)
+                painter.setClipRect(page.area)
+                stretches.draw_faults(painter, page, snapshot)
+                stretches.draw_blocked(painter, page, snapshot)
+                if self._detailed and self.strip:
+                    beats.draw_ticks(painter, page, self.strip, snapshot)
+                    beats.draw_other_readings(painter, page, dict(self.session.overlays))
+                stretches.draw_comments(painter, page, snapshot)
+                if self.note and page is self.panes[-1]:
+                    draw_tag(
+                        painter,
+                        self.note,
+                        page.area.bottomRight(),
+                        page.area.adjusted(0, 0, -6, -6),
+                        look.muted,
+                    )
+                painter.translate(page.area.right(), 0)
         return picture
+
+    def _draw_pointer(self, painter: QPainter, page: Page, pointer: int) -> None:
+        look, x = theme.current(), round(self.x_of(pointer))
+        if page.area.left() <= x < page.area.right():
+            painter.setPen(pen(theme.faded(look.text, 0.25)))
+            painter.drawLine(QLineF(x, page.area.top(), x, page.area.bottom()))
+            text = clock(float(self.session.snapshot.stored.time_s(pointer)), 3 * self._detailed)
+            draw_tag(
+                painter, text, QPointF(x, self.height()), page.area.adjusted(0, 0, 0, FOOTER_PX), look.muted
+            )
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            page = self.page
-            if not (self.ready and page and self._drawn_for):
+            if not (self.ready and self._drawn_for):
                 painter.fillRect(self.rect(), QColor(theme.current().base))
                 return
             if self._picture is None or self._picture.devicePixelRatio() != self.devicePixelRatioF():
-                self._picture = self._still_layers(page, self._drawn_for)
+                self._picture = self._still_layers(self._drawn_for)
+            if self._picture.deviceIndependentSize() != self.size().toSizeF():
+                painter.fillRect(self.rect(), QColor(theme.current().base))
             painter.drawPixmap(0, 0, self._picture)
             painter.setFont(small_font(self))
-            beats.draw_selection(painter, page, self.session)
-            self.draw_marks(painter, page.area)
-            pointer = self.session.pointer
-            if (
-                pointer is not None
-                and not self.drag
-                and page.area.left() <= (x := round(self.x_of(pointer))) < self.width()
-            ):
-                painter.setPen(pen(theme.faded(theme.current().text, 0.25)))
-                painter.drawLine(QLineF(x, page.area.top(), x, page.area.bottom()))
-                time_s = float(self.session.snapshot.stored.time_s(pointer))
-                at = QPointF(x, self.height())
-                draw_tag(
-                    painter,
-                    clock(time_s, 3 * self._detailed),
-                    at,
-                    self.rect().toRectF(),
-                    theme.current().muted,
-                )
-            self.draw_gesture(painter, page.area)
+            for page in self.panes:
+                beats.draw_selection(painter, page, self.session)
+                self.draw_marks(painter, page.area)
+                if self.session.pointer is not None and not self.drag:
+                    self._draw_pointer(painter, page, self.session.pointer)
+                self.draw_gesture(painter, page.area)
+                painter.translate(page.area.right(), 0)

@@ -180,8 +180,8 @@ def _add_choices(window: "Window", trace: TraceView) -> None:
     speed.menu().addAction(window.commands["zoom_whole"])
     speed.menu().aboutToShow.connect(window.commands.update)
     leads.setText("Leads ▾")
-    for button in (speed, gain):
-        button.setFixedWidth(button.fontMetrics().horizontalAdvance("12.5 mm/mV ▾") + 16)
+    for button, widest in {speed: "12.5 mm/s ▾", gain: "2.5 mm/mV ▾"}.items():
+        button.setFixedWidth(button.fontMetrics().horizontalAdvance(widest) + 22)
 
     def name_scale() -> None:
         page = trace.canvas.page

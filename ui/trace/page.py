@@ -1,4 +1,4 @@
-"""Where everything lies on the paper. As on a cart's printout, time runs on from one column to the next."""
+"""Where everything lies on the paper. Within a pane time runs on from column to column, as on a printout."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +10,7 @@ from ecgreview.leads import STANDARD
 
 GUTTER_PX, HEADER_PX, FOOTER_PX = 46, 32, 18
 _LEAST_ROW_PX = 30
-_EASY_ROW_PX = 42
+_EASY_ROW_PX = 40
 _FEW_LEADS = ("II", "V2", "V5")
 
 
@@ -22,29 +22,36 @@ class Cell:
     baseline: float
 
 
+Rows = list[list[str]]
+"""The leads of each row, from left to right."""
+
+
 def paper_area(width: int, height: int) -> QRectF:
     return QRectF(GUTTER_PX, HEADER_PX, max(width - GUTTER_PX, 1), max(height - HEADER_PX - FOOTER_PX, 1))
 
 
-def px_per_mm(area: QRectF, pixel_ratio: float) -> float:
+def px_per_mm(width: int, pixel_ratio: float) -> float:
     """Whole device pixels keep the grid even. On a small page the squares shrink, so that 10 s still fit."""
-    return round((4 if area.width() >= 1000 else 3) * pixel_ratio) / pixel_ratio
+    return round((4 if width - GUTTER_PX >= 1000 else 3) * pixel_ratio) / pixel_ratio
 
 
-def arrange(leads: list[str], arrangement: str, height_px: float, chosen: bool) -> list[list[str]]:
-    """The leads of each row, from left to right. Only the twelve standard leads go into columns."""
-    stacked = [[lead] for lead in leads]
-    if not set(STANDARD) <= set(leads) or arrangement == "stacked":
-        return stacked
+def arrange(leads: list[str], arrangement: str, height_px: float, chosen: bool, resting: bool) -> list[Rows]:
+    """One pane, or two that show the same time. Only the twelve standard leads go into a cart's columns."""
+    stacked, twelve = [[lead] for lead in leads], set(STANDARD) <= set(leads)
     others = [[lead] for lead in leads if lead not in STANDARD]
-    six = [list(STANDARD[row::6]) for row in range(6)] + others
-    three = [list(STANDARD[row::3]) for row in range(3)] + [["II"]] + others
+    half = 6 if twelve and len(others) < 2 else (len(leads) + 1) // 2
+    ways = {"stacked": [stacked], "panes": [stacked[:half], stacked[half:]] if len(leads) > 1 else [stacked]}
+    if twelve:
+        ways["6x2"] = [[list(STANDARD[row::6]) for row in range(6)] + others]
+        ways["3x4"] = [[list(STANDARD[row::3]) for row in range(3)] + [["II"]] + others]
     if arrangement != "auto":
-        return six if arrangement == "6x2" else three
-    for rows in (stacked, six, three):
-        if len(rows) * _EASY_ROW_PX <= height_px:
-            return rows
-    return stacked if chosen else [[lead] for lead in _FEW_LEADS[: max(int(height_px // _EASY_ROW_PX), 1)]]
+        return ways.get(arrangement, [stacked])
+    for name in ("stacked", "6x2", "3x4", "panes") if resting else ("stacked", "panes"):
+        if name in ways and max(map(len, ways[name])) * _EASY_ROW_PX <= height_px:
+            return ways[name]
+    if twelve and not chosen:
+        return [[[lead] for lead in _FEW_LEADS[: max(int(height_px // _EASY_ROW_PX), 1)]]]
+    return [stacked]
 
 
 def row_height_px(rows: int, area: QRectF) -> float:
@@ -65,8 +72,8 @@ class Page:
     """Those that are scrolled into view."""
 
     @staticmethod
-    def lay_out(rows: list[list[str]], area: QRectF, scrolled_px: int) -> tuple[Cell, ...]:
-        height, cells = row_height_px(len(rows), area), []
+    def lay_out(rows: Rows, area: QRectF, height: float, scrolled_px: int) -> tuple[Cell, ...]:
+        cells = []
         for index, leads in enumerate(rows):
             baseline = round(area.top() + (index + 0.8) * height - scrolled_px)
             edges = np.linspace(area.left(), area.right(), len(leads) + 1).round().tolist()

@@ -27,20 +27,16 @@ class Paper:
         self._widget = widget
         self._grid: tuple[tuple, QPixmap] | None = None
 
-    def draw(self, page: Page, strip: Strip | None, unusable: set[str]) -> QPixmap:
-        look = theme.current()
-        picture = layer(self._widget, look.base)
-        with QPainter(picture) as painter:
-            painter.setClipRect(page.area)
-            shift = page.start_s % square_s(page) * page.px_per_s
-            painter.drawPixmap(QPointF(round(page.area.left() - shift), page.area.top()), self._ruled(page))
-            if strip:
-                self._curves(painter, page, strip, unusable)
-            painter.setClipRect(QRectF(0, page.area.top(), page.area.right(), page.area.height()))
-            self._names(painter, page, unusable)
-            painter.setClipping(False)
-            self._time_axis(painter, page)
-        return picture
+    def draw(self, painter: QPainter, page: Page, strip: Strip | None, unusable: set[str]) -> None:
+        painter.setClipRect(page.area)
+        shift = page.start_s % square_s(page) * page.px_per_s
+        painter.drawPixmap(QPointF(round(page.area.left() - shift), page.area.top()), self._ruled(page))
+        if strip:
+            self._curves(painter, page, strip, unusable)
+        painter.setClipRect(QRectF(0, page.area.top(), page.area.right(), page.area.height()))
+        self._names(painter, page, unusable)
+        painter.setClipping(False)
+        self._time_axis(painter, page)
 
     def _ruled(self, page: Page) -> QPixmap:
         look, step_px = theme.current(), square_s(page) * page.px_per_s
@@ -49,10 +45,9 @@ class Paper:
             picture = layer(self._widget, look.paper, math.ceil(step_px))
             width, height = self._widget.width() + step_px, self._widget.height()
             fine = page.speed_mm_s >= _FINE_FROM_MM_S
+            rulings = {5: look.fine_grid, 1: look.bold_grid} if fine else {1: look.fine_grid}
             with QPainter(picture) as painter:
-                for colour, parts in (
-                    ((look.fine_grid, 5), (look.bold_grid, 1)) if fine else ((look.fine_grid, 1),)
-                ):
+                for parts, colour in rulings.items():
                     painter.setPen(pen(colour, 0))
                     draw_uprights(painter, np.arange(0.01, width, step_px / parts), 0, height)
                     levels = np.arange(0.01, height, 5 * page.px_per_mm / parts).tolist()

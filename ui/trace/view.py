@@ -1,12 +1,12 @@
 """The trace: decides what is on the page and at which scale, and fetches the samples for it."""
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QScrollBar
 
 from ecgreview.review.snapshot import Snapshot
 
-from ..display import GAINS_MM_MV
+from ..display import GAINS_MM_MV, is_resting
 from ..session import SHORTEST_SPAN_S, Session, Topic
 from ..view import View
 from .canvas import TraceCanvas
@@ -53,10 +53,6 @@ class TraceView(View):
     def _relayout(self) -> None:
         self.invalidate(Topic.VIEWPORT)
 
-    @property
-    def _area(self) -> QRectF:
-        return paper_area(self.canvas.width(), self.canvas.height())
-
     def set_speed(self, speed_mm_s: float) -> None:
         self.zoom(self._width_mm / speed_mm_s / self.session.span_s)
 
@@ -76,38 +72,38 @@ class TraceView(View):
             self._size_mv = self._width_mm = 0.0
             self.canvas.cancel()
         if topics & _REDRAWN:
-            self._keep_speed()
             self._lay_out()
         self.canvas.update()
         self.overview.follow(topics)
 
-    def _keep_speed(self) -> None:
+    def _keep_speed(self, width_mm: float) -> None:
         """A wider page shows more time, as wider paper would."""
-        session, area = self.session, self._area
-        before_mm, self._width_mm = self._width_mm, area.width() / px_per_mm(area, self.devicePixelRatioF())
-        if before_mm != self._width_mm:
+        session, before_mm, self._width_mm = self.session, self._width_mm, width_mm
+        if before_mm != width_mm:
             speed_mm_s = before_mm / session.span_s if before_mm else session.display.speed_mm_s
             row = session.row
             seen = row is not None and 0 <= session.snapshot.time_s[row] - session.start_s <= session.span_s
-            session.set_viewport(session.start_s, self._width_mm / speed_mm_s)
-            if seen:
+            session.set_viewport(session.start_s, width_mm / speed_mm_s)
+            if seen or not before_mm:
                 session.reveal()
 
     def _lay_out(self) -> None:
-        session, area, snapshot = self.session, self._area, self.session.snapshot
+        session, snapshot, (width, height) = self.session, self.session.snapshot, self.canvas.size().toTuple()
         offered = offered_leads(snapshot)
         chosen = [lead for lead in offered if lead in session.display.leads]
-        rows = arrange(chosen or offered, session.display.arrangement, area.height(), bool(chosen))
-        row_px, scale = row_height_px(len(rows), area), px_per_mm(area, self.devicePixelRatioF())
-        hidden_px = max(round((len(rows) + 0.5) * row_px - area.height()), 0)
+        room_px, resting = paper_area(width, height).height(), is_resting(snapshot)
+        panes = arrange(chosen or offered, session.display.arrangement, room_px, bool(chosen), resting)
+        area, n_rows = paper_area(width // len(panes), height), max(map(len, panes))
+        row_px, scale = row_height_px(n_rows, area), px_per_mm(width, self.devicePixelRatioF())
+        self._keep_speed(area.width() / scale)
+        hidden_px = max(round((n_rows + 0.5) * row_px - area.height()), 0)
         self.lead_bar.setRange(0, hidden_px)
         self.lead_bar.setPageStep(round(area.height()))
         self.lead_bar.setSingleStep(round(row_px))
         self.lead_bar.setVisible(hidden_px > 0)
-        cells = Page.lay_out(rows, area, self.lead_bar.value())
         gain = session.display.gain_mm_mv or self._fitting_gain(snapshot, row_px / scale)
-        page = Page(area, session.start_s, session.span_s, scale, gain, row_px, cells)
-        self._fetch(page, snapshot)
+        cells = (Page.lay_out(rows, area, row_px, self.lead_bar.value()) for rows in panes)
+        self._fetch(tuple(Page(area, session.start_s, session.span_s, scale, gain, row_px, c) for c in cells))
         self.scale_changed.emit()
 
     def _fitting_gain(self, snapshot: Snapshot, row_mm: float) -> float:
@@ -122,36 +118,28 @@ class TraceView(View):
         usual = [gain for gain in GAINS_MM_MV if gain <= _STANDARD_GAIN_MM_MV or gain * self._size_mv <= 8]
         return max((gain for gain in usual if gain * self._size_mv <= 1.25 * row_mm), default=GAINS_MM_MV[0])
 
-    def _fetch(self, page: Page, snapshot: Snapshot) -> None:
-        session, filtered = self.session, self.session.display.filtered
-        start, stop = sample_range(snapshot.stored, page.start_s, page.span_s)
-        wanted = list(dict.fromkeys(cell.lead for cell in page.cells))
-        pixels = max(round(page.area.width() * self.devicePixelRatioF()), 1)
-        size = (stop - start) * len(snapshot.stored.leads)
-        raw_note = "" if filtered else "Unfiltered"
+    def _fetch(self, panes: tuple[Page, ...]) -> None:
+        session, snapshot, canvas = self.session, self.session.snapshot, self.canvas
+        start, stop = sample_range(snapshot.stored, session.start_s, session.span_s)
+        wanted = list(dict.fromkeys(cell.lead for page in panes for cell in page.cells))
+        pixels = max(round(panes[0].area.width() * self.devicePixelRatioF()), 1)
+        size, filtered = (stop - start) * len(snapshot.stored.leads), session.display.filtered
+        note = "Unfiltered at this zoom" if size > VALUES_IN_A_JOB else "" if filtered else "Unfiltered"
 
         def read(*_: object) -> Strip:
             return read_strip(snapshot, start, stop, wanted, filtered, pixels)
 
-        def show(strip: Strip) -> None:
-            if self.canvas.page is page:
-                self.canvas.show_page(page, strip, raw_note)
-
         session.jobs.cancel("trace")
         if size <= VALUES_AT_ONCE or not wanted:
-            self.canvas.show_page(page, read() if wanted else None, raw_note)
+            canvas.show_panes(panes, read() if wanted else None, note)
             return
-        before, shown = self.canvas.page, self.canvas.strip
-        if size <= VALUES_IN_A_JOB and self.canvas.ready and before == page and shown:
-            self.canvas.show_page(
-                page, shown, raw_note
-            )  # An edit moves the baseline too little to flicker for.
+        if size <= VALUES_IN_A_JOB and canvas.ready and canvas.panes == panes and canvas.strip:
+            canvas.show_panes(panes, canvas.strip, note)  # After an edit, until the job has ended.
         elif session.pyramid:
-            strip = envelope_strip(snapshot, session.pyramid, start, stop, wanted, pixels)
-            self.canvas.show_page(
-                page, strip, "Unfiltered at this zoom" if size > VALUES_IN_A_JOB else raw_note
+            canvas.show_panes(
+                panes, envelope_strip(snapshot, session.pyramid, start, stop, wanted, pixels), note
             )
         else:
-            self.canvas.show_page(page, None, "Reading the recording…")
+            canvas.show_panes(panes, None, "Reading the recording…")
         if size <= VALUES_IN_A_JOB:
-            session.compute("trace", read, show, urgent=True)
+            session.compute("trace", read, lambda strip: canvas.show_panes(panes, strip, note), urgent=True)
