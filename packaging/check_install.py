@@ -29,7 +29,8 @@ RECORDING = """
 import numpy as np
 from ecgreview.simulate import resting_ecg
 recording = resting_ecg()
-np.savetxt("exam.csv", recording.read(0, recording.n_samples), "%.4f", ",", header=",".join(recording.names), comments="")
+values = recording.read(0, recording.n_samples)
+np.savetxt("exam.csv", values, "%.4f", ",", header=",".join(recording.names), comments="")
 print(recording.fs_hz)
 """
 

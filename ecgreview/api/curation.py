@@ -34,7 +34,7 @@ class Curation:
         self.ledger.use_reading(name)
 
     def start_reading(self, name: str, start: str = "auto", blind: bool = False) -> None:
-        """Begin an independent reading, from automatic marks (`auto`), R peaks (`beats`) or none (`blank`)."""
+        """Begin a reading, from the automatic marks (`auto`), the R peaks (`beats`) or nothing (`blank`)."""
         like = self.ledger.snapshot_of(MAIN_READING)
         self.ledger.start_reading(name, readings.start_reading, like, start, blind)
 

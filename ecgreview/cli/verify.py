@@ -17,9 +17,8 @@ def _faults(path: Path) -> list[str]:
         with load_project(path, read_only=True) as review:
             faults = [f"{path}: {fault}" for fault in review.verify()]
             if not faults:
-                print(
-                    f"{path}: {len(review.ledger.keeper.edits):,} edits replay, and the samples match their hash"
-                )
+                count = len(review.ledger.keeper.edits)
+                print(f"{path}: {count:,} edits replay, and the samples match their hash")
             return faults
     except EcgReviewError as error:
         return [str(error)]

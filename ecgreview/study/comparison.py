@@ -64,7 +64,8 @@ def count_sentences(result: Mapping[str, Any], first: str, second: str) -> list[
     return [
         f"Beats: {result['matched']:,} in both, {result['missed']:,} in {first} only (missed), "
         f"{result['added']:,} in {second} only (added).",
-        f"ICC(2,1) of QT: {figure(result['qt_icc'], 3)}. Kappa of labels: {figure(result['label_kappa'], 3)}; "
+        f"ICC(2,1) of QT: {figure(result['qt_icc'], 3)}. "
+        f"Kappa of labels: {figure(result['label_kappa'], 3)}; "
         f"of rejections: {figure(result['rejection_kappa'], 3)}.",
     ]
 

@@ -52,7 +52,7 @@ def describe(
         "## Who placed the marks",
         "",
         f"The study's rules: readings are {'' if rules.blind else 'not '}blind, and start from "
-        f"“{STARTS[rules.start]}”. Each `KIND_origin` column of the beat tables says how its mark came to be.",
+        f"“{STARTS[rules.start]}”. The beat tables' `KIND_origin` columns say how each mark came to be.",
         "",
         "| Origin | Marks | Meaning |",
         "|---|---|---|",

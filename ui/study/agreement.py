@@ -198,7 +198,7 @@ class AgreementPage(QWidget):
         reach = 1.15 * max(np.abs(values[:, 1] - values[:, 0]).max(), *np.abs(own["limits_ms"] or [0]), 5)
         self.plot.fix_range(y=(-reach, reach))
         self.plot.set_labels(f"{title}: {second} − {first} (ms)", x_label)
-        self.plot.show_layers(layers, note="Click a point to go to its beat")
+        self.plot.show_layers(layers, note="Lines: mean ± 1.96 SD. Click a point to go to its beat")
 
     def _go_to(self, row: int) -> None:
         assert self.comparison

@@ -79,7 +79,8 @@ class Desk(QObject):
     def _show(self, study: Study, entries: list[Entry]) -> None:
         self._drop_ahead()
         if self.study is None or self.study.folder != study.folder:
-            self.current, self.adjudicating = None, False
+            self.release_projects()
+            self.adjudicating = False
         self.study, self.entries, self.order = study, entries, list(entries)
         self.numbers = {entry.name: number for number, entry in enumerate(entries, 1)}
         self.window.show_page("worklist")
@@ -225,7 +226,7 @@ class Desk(QObject):
             self.current, self._current_review = entry, review
             self.window.show_review(review)
         due = sum(map(self._is_due, self.entries))
-        text = f"{self.title(entry)}, reading “{review.reading}”. {due:,} of {len(self.entries):,} recordings to go."
+        text = f"{self.title(entry)}, reading “{review.reading}”. {due:,} of {len(self.entries):,} to go."
         self.window.banner.post(
             "study", text, button=("Sign off and open the next", self.window.commands["sign_off"].trigger)
         )

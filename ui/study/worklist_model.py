@@ -11,7 +11,7 @@ from ..words import plain_tip
 from .desk import Desk
 
 Index = QModelIndex | QPersistentModelIndex
-HEADINGS = ("Recording", "Status", "Reviewed", "Doubtful", "Beats", "Readers")
+HEADINGS = ("Recording", "Status", "Reviewed", "Doubtful", "Beats", "    Readers")
 _NUMERIC = (2, 3, 4)
 _GLYPHS = {"signed off": "✓", "done": "✓", "failed": "✕", "in progress": "◐", "in adjudication": "◐"}
 _ROOT = QModelIndex()
@@ -67,6 +67,8 @@ class WorklistModel(QAbstractTableModel):
         value = self.values(self._desk.order[index.row()])[index.column()]
         if index.column() == 1:
             text = f"{_GLYPHS.get(str(value), '○')}  {value}"
+        elif index.column() == 5:
+            text = f"    {value}"
         elif isinstance(value, str) or value is None:
             text = value or ""
         else:

@@ -1,6 +1,5 @@
 """A study from a folder to a release, with real events."""
 
-import os
 import shutil
 
 import numpy as np
@@ -10,14 +9,6 @@ from PySide6.QtWidgets import QLabel, QLineEdit
 from ecgreview.study.study import STUDY_FOLDER
 from tests.reviews import mark, plain_review
 from tests.studies import recordings_folder
-
-SHOT = os.environ.get("SHOT")
-
-
-def shot(user, name):
-    if SHOT:
-        user.settle()
-        user.window.screen().grabWindow(0, 0, 0, 1400, 800).save(f"{SHOT}/{name}.png")
 
 
 def fill_in(user, field, text):
@@ -54,7 +45,6 @@ def read_blind(user, reader, steps):
         assert not user.window.commands["agreement"].isEnabled()
         session.select(3)
         user.press("5", *["Right"] * count)
-        shot(user, "reading")
         moved.append(mark(session.review, 3, "t_end"))
         user.press("Ctrl+Return")
     user.settle()
@@ -71,12 +61,10 @@ def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
     rules = user.dialog()
     user.click(rules.blind, (8, 8))
     rules.tolerances["t_end"].setValue(5)
-    shot(user, "rules")
     user.push("Create the study")
     user.settle()
     worklist = window.pages["worklist"]
     assert worklist.model.index(2, 0).data() == "Recording 3"
-    shot(user, "worklist")
     copy = shutil.copytree(folder / STUDY_FOLDER, tmp_path / "laptop" / STUDY_FOLDER)
 
     first = read_blind(user, "A", [1, 1, 1])
@@ -91,13 +79,11 @@ def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
     choose_path(user, copy)
     assert "3 projects gained" in acknowledge(user)
     assert "3 to adjudicate" in worklist.counts.text()
-    shot(user, "merged")
 
     user.push("Agreement")
     user.settle()
     page = window.pages["agreement"]
     assert page.result["differences"]["qt"]["n"] == page.result["matched"] > 20
-    shot(user, "agreement")
     points = page.plot.layers[0]
     far = int(np.argmax(points.y))
     user.click(page.plot.viewport(), (page.plot.frame.px(points.x[far]), page.plot.frame.py(points.y[far])))
@@ -112,7 +98,6 @@ def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
         assert (session.beat, set(session.overlays)) == (3, {"A", "B"})
         user.press("Ctrl+Return")
         assert not session.snapshot.signed_off
-        shot(user, "dispute")
         user.press(key, "Ctrl+Return")
     user.settle()
     assert "3 done" in worklist.counts.text()
@@ -121,7 +106,7 @@ def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
     user.push("Release…")
     choose_path(user, tmp_path / "release")
     assert "3 recordings" in acknowledge(user)
-    for name, t_end in zip(["exam1", "exam2", "exam10"], first + [0, 6, 3], strict=True):
+    for name, t_end in zip(["exam1", "exam2", "exam10"], np.add(first, [0, 6, 3]), strict=True):
         notes = wfdb.rdann(str(tmp_path / "release" / name), "atr")
         third_t = np.flatnonzero(np.array(notes.symbol) == "t")[2]
         assert (notes.symbol[third_t + 1], notes.sample[third_t + 1]) == (")", t_end)
@@ -137,7 +122,6 @@ def test_one_project_holds_readings_and_a_sign_off_is_reopened_with_a_reason(use
     user.settle()
     window.commands["readings"].trigger()
     fill_in(user, user.dialog().name, "<b>second")
-    shot(user, "readings")
     user.push("Begin")
     user.settle()
     user.press("R", "Ctrl+Return", "Ctrl+Z")
