@@ -5,12 +5,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d
 
 from ecgreview.signal.delineation.network import features
-from ecgreview.signal.delineation.windows import ONSET, QRS_END, R_AT, T_END, WIDTH
+from ecgreview.signal.delineation.windows import ONSET, QRS_END, R_AT, T_END, T_PEAK, WIDTH
 
 from .examples import SOURCE_R, SOURCE_WIDTH, Examples
 
 _TIME = np.arange(WIDTH, dtype=np.float32)
 _FAR = 1000
+_CROSSED = 0.45
 
 
 def _ramp(time: np.ndarray, start: np.ndarray, length: float) -> np.ndarray:
@@ -45,16 +46,12 @@ class Augmenter:
 
     def batch(self, size: int, n_leads: int) -> tuple[np.ndarray, ...]:
         """Return the network's two inputs, the marks, and each lead's marks."""
-        rng, examples = self._rng, self._examples
-        stored = examples.values.shape[2]
-        beat = np.searchsorted(self._cumulative[:-1], rng.random(size))
-        averaged = self._some(size, 0.6).astype(int)
-        leads = rng.random((size, stored)).argsort(axis=1)[:, :n_leads]
-        chosen = beat[:, None], averaged[:, None], leads
-        marks, lead_marks = examples.marks[beat, averaged], examples.lead_marks[chosen]
-        values = self._reshape_waves(examples.values[chosen], marks)
-        values, every_mark, next_r = self._retime(values, marks, lead_marks, examples.next_r[beat, averaged])
-        values = self._disturb(values)
+        rng = self._rng
+        values, marks, lead_marks, next_r = self._draw(size, n_leads)
+        self._cross(values, marks, lead_marks, next_r)
+        values = self._reshape_waves(values, marks)
+        values, every_mark, next_r = self._retime(values, marks, lead_marks, next_r)
+        values = self._disturb(values, every_mark[:, 0, ONSET])
         marks, lead_marks = every_mark[:, 0], every_mark[:, 1:]
         t_end = np.nan_to_num(marks[:, T_END], nan=R_AT + 70)
         last = np.where(
@@ -65,7 +62,46 @@ class Augmenter:
             self._some(size, 0.08), np.minimum(marks[:, ONSET] + rng.uniform(-50, 8, size), R_AT - 2), 0
         )
         recorded = (first[:, None] <= _TIME) & (last[:, None] > _TIME)
-        return *features(values, recorded, np.full(size, stored == 2)), marks, lead_marks
+        return (
+            *features(values, recorded, np.full(size, self._examples.values.shape[2] == 2)),
+            marks,
+            lead_marks,
+        )
+
+    def _draw(self, size: int, n_leads: int) -> tuple[np.ndarray, ...]:
+        """Return beats in random leads, zero at the onset and about 1 high, with their marks and next R."""
+        examples = self._examples
+        beat = np.searchsorted(self._cumulative[:-1], self._rng.random(size))
+        averaged = self._some(size, 0.6).astype(int)
+        leads = self._rng.random((size, examples.values.shape[2])).argsort(axis=1)[:, :n_leads]
+        chosen = beat[:, None], averaged[:, None], leads
+        values, marks = examples.values[chosen], examples.marks[beat, averaged]
+        values -= values[np.arange(size), :, marks[:, ONSET].astype(int) - 1][:, :, None]
+        height = np.ptp(values[:, :, SOURCE_R - 20 : SOURCE_R + 100], axis=2).mean(axis=1)
+        values /= height[:, None, None] + 1e-6
+        return values, marks, examples.lead_marks[chosen], examples.next_r[beat, averaged]
+
+    def _cross(
+        self, values: np.ndarray, marks: np.ndarray, lead_marks: np.ndarray, next_r: np.ndarray
+    ) -> None:
+        """Blend the last beats with other records' beats, warped onto the same marks: new shapes."""
+        rng, size = self._rng, round(_CROSSED * len(values))
+        others, other_marks, _, other_next_r = self._draw(size, values.shape[1])
+        old, new = (
+            m[-size:, [ONSET, ONSET, QRS_END, T_END, T_END]] + [-_FAR, 0, 0, 0, _FAR]
+            for m in (other_marks, marks)
+        )
+        known = np.isfinite(old + new).all(axis=1)
+        rows, old, new = np.arange(len(values))[-size:][known], old[known], new[known]
+        if not len(rows):
+            return
+        times = _warp(np.broadcast_to(np.arange(SOURCE_WIDTH), (len(rows), SOURCE_WIDTH)), new, old)
+        others = _sample(np.ascontiguousarray(others[known].transpose(0, 2, 1)), times).transpose(0, 2, 1)
+        angle = rng.uniform(-1.2, 1.2, (len(rows), values.shape[1], 1)).astype(np.float32)
+        values[rows] = np.cos(angle) * values[rows] + np.sin(angle) * others
+        marks[rows, T_PEAK] = lead_marks[rows] = np.nan
+        other_next_r = _warp(np.minimum(other_next_r[known], 600)[:, None], old, new)[:, 0]
+        next_r[rows] = np.minimum(next_r[rows], other_next_r)
 
     def _some(self, size: int, share: float) -> np.ndarray:
         return self._rng.random(size) < share
@@ -78,11 +114,6 @@ class Augmenter:
         """Mix the leads, turn and scale the T wave against the QRS, and add a U wave."""
         rng, (size, n_leads, _) = self._rng, values.shape
         time = np.arange(SOURCE_WIDTH, dtype=np.float32)
-        rows = np.arange(size)
-        values = values - values[rows, :, marks[:, ONSET].astype(int) - 1][:, :, None]
-        values /= (
-            np.ptp(values[:, :, SOURCE_R - 20 : SOURCE_R + 100], axis=2).mean(axis=1)[:, None, None] + 1e-6
-        )
 
         def mixing(share: float) -> np.ndarray:
             strength = self._some(size, share) * rng.uniform(0, 0.7, size) / np.sqrt(n_leads)
@@ -93,7 +124,8 @@ class Augmenter:
         turned = (gain[:, None, None] * mixing(0.3)).astype(np.float32) @ values
         values += _ramp(time, marks[:, QRS_END] - 2, 12)[:, None] * (turned - values)
         t_end = np.nan_to_num(marks[:, T_END], nan=_FAR)
-        t_height = values[rows, :, np.nan_to_num(marks[:, 2]).astype(int).clip(0, SOURCE_WIDTH - 1)]
+        t_peak = np.fmin(marks[:, T_PEAK], t_end - 22).astype(int).clip(0, SOURCE_WIDTH - 1)
+        t_height = values[np.arange(size), :, t_peak]
         u_wave = np.sin(np.pi * _ramp(time, t_end + rng.uniform(-3, 10, size), rng.uniform(35, 55))) ** 2
         u_height = t_height * (self._some(size, 0.12) * rng.uniform(-0.1, 0.35, size))[:, None]
         values += u_height.astype(np.float32)[:, :, None] * u_wave[:, None]
@@ -120,7 +152,7 @@ class Augmenter:
 
         energy = (values[:, :, SOURCE_R - 25 : SOURCE_R + 25] ** 2).sum(axis=1)
         share = np.clip((SOURCE_R - 25 + energy.argmax(axis=1) - onset) / (end - onset), 0.1, 0.85)
-        share = np.where(self._some(size, 0.3), rng.uniform(0.1, 0.8, size), share)
+        share = np.where(self._some(size, 0.3), rng.uniform(0.05, 0.85, size), share)
         start = R_AT - share * width + rng.uniform(-1.5, 1.5, size)
         old = np.column_stack([onset - _FAR, onset, end, t_end, t_end + _FAR])
         new = np.column_stack([-_FAR * squeeze, 0 * qt, width, qt, qt + _FAR * overall]) + start[:, None]
@@ -142,9 +174,13 @@ class Augmenter:
                 result[repeated] += _sample(whole[repeated], times)
         return np.ascontiguousarray(result.transpose(0, 2, 1)), every_mark.astype(np.float32), next_r
 
-    def _disturb(self, values: np.ndarray) -> np.ndarray:
-        """Add recorded noise and mains hum, and take the bandwidth of a low sampling rate."""
+    def _disturb(self, values: np.ndarray, onset: np.ndarray) -> np.ndarray:
+        """Add atrial pacing spikes, a lost lead, recorded noise and hum, and dull as a low rate does."""
         rng, (size, n_leads, _) = self._rng, values.shape
+        paced = np.flatnonzero(self._some(size, 0.04))
+        spike_at = (onset[paced] - rng.uniform(25, 55, len(paced))).astype(int).clip(0)
+        values[paced, :, spike_at] += rng.normal(0, 0.7, (len(paced), n_leads))
+        values[self._some(size, 0.06 if n_leads > 3 else 0), 0] *= 0.02
         level = np.exp(rng.uniform(np.log(0.02), np.log(1.3), size)) * self._some(size, 0.65)
         noisy = np.flatnonzero(level)
         shape = (len(noisy), n_leads, 1)

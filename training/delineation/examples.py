@@ -10,7 +10,8 @@ from wfdb.processing import xqrs_detect
 
 from ecgreview.signal.delineation.windows import RATE_HZ, T_END, bridge_gaps, rate_ratio, to_working_rate
 
-FOLDS = 4
+from .folds import folds
+
 SOURCE_R, SOURCE_WIDTH = 130, 420
 """An example is wider than the network's window, to leave room for warping."""
 LUDB_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
@@ -34,11 +35,6 @@ class Examples:
 
     def __getitem__(self, chosen: np.ndarray) -> "Examples":
         return Examples(*(getattr(self, field.name)[chosen] for field in fields(self)))
-
-
-def folds(database: Path) -> dict[str, int]:
-    """Deal the records out in turn, in the order of their names."""
-    return {header.stem: i % FOLDS for i, header in enumerate(sorted(database.glob("*.hea")))}
 
 
 def _annotations(record: Path, annotator: str) -> np.ndarray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 from scipy.ndimage import gaussian_filter1d
 
 from .windows import ONSET, QRS_END, T_END, T_PEAK, WIDTH
@@ -21,29 +21,19 @@ class Wave:
     """The largest shift that is tried."""
 
 
-@dataclass(frozen=True, eq=False)
-class Match:
-    """For each beat."""
-
-    shift: np.ndarray
-    variance: np.ndarray
-    """Of the shift, from what the template leaves unexplained."""
-    correlation: np.ndarray
-
-
 def qrs_wave(marks: np.ndarray) -> Wave:
     return _wave(marks[ONSET] - 3, marks[QRS_END] + 3, 1.2, 10)
 
 
 def t_wave(marks: np.ndarray) -> Wave:
     """The T wave's last limb with both of its bends, which tell a shift from a change of baseline."""
-    limb = np.clip(marks[T_END] - marks[T_PEAK], 12, 35)
-    return _wave(max(marks[T_END] - 1.6 * limb, marks[QRS_END] + 6), marks[T_END] + 7, 2.5, 15)
+    limb = min(max(marks[T_END] - marks[T_PEAK], 12), 35)
+    return _wave(max(marks[T_END] - 1.6 * limb, marks[QRS_END] + 6), marks[T_END] + 7, 2.5, 18)
 
 
 def _wave(start: float, stop: float, smoothing: float, reach: int) -> Wave:
-    last = int(np.clip(stop, reach + 8, WIDTH - reach))
-    return Wave(int(np.clip(start, reach, last - 8)), last, smoothing, reach)
+    last = int(min(max(stop, reach + 8), WIDTH - reach))
+    return Wave(int(min(max(start, reach), last - 8)), last, smoothing, reach)
 
 
 @cache
@@ -58,51 +48,100 @@ def _taper(length: int) -> np.ndarray:
     return np.minimum((edge + 1) / 5, 1).astype(np.float32)
 
 
-def match(values: np.ndarray, usable: np.ndarray, template: np.ndarray, wave: Wave) -> Match:
-    """Match beats × leads × time by their slopes, with each lead weighted against its noise in that beat."""
-    beats, leads, _ = values.shape
-    reach, length, shifts = wave.reach, wave.stop - wave.start, 2 * wave.reach + 1
-    matrix = _slope_matrix(wave.smoothing)[:, wave.start - reach : wave.stop + reach]
-    model = template @ matrix
-    size = np.abs(model).max() + np.float32(1e-20)
-    model /= size
-    slopes = (values.reshape(-1, WIDTH) @ matrix).reshape(beats, leads, -1) / size
-    stray = slopes - model
-    noise = np.einsum("blt,blt->bl", stray, stray)
-    weight = usable / (
-        noise + noise.mean(axis=0) / 2 + np.float32(0.003 * (model * model).sum() / leads + 1e-12)
-    )
+class Match:
+    """Beats × leads × time against a template, by their slopes. The results hold a value for each beat."""
 
-    taper = _taper(length)
-    bend = np.diff(model[:, reach : reach + length + 1], axis=1)
-    model = model[:, reach:-reach]
-    products = (weight[:, None, :] * (model * taper).T) @ slopes
-    beat, row, column = products.strides
-    overlap = as_strided(products, (beats, shifts, length), (beat, column, row + column)).sum(axis=2)
-    power = (weight[:, None, :] @ (slopes * slopes))[:, 0]
-    beat, column = power.strides
-    energy = as_strided(power, (beats, shifts, length), (beat, column, column)) @ taper
-    model_energy = weight @ (model * model @ taper)
-    curve = overlap / np.sqrt(energy.astype(float) * model_energy[:, None] + 1e-30)
+    def __init__(self, values: np.ndarray, usable: np.ndarray, template: np.ndarray, wave: Wave) -> None:
+        self._wave, self._taper = wave, _taper(wave.stop - wave.start)
+        beats, leads, _ = values.shape
+        reach = wave.reach
+        matrix = _slope_matrix(wave.smoothing)[:, wave.start - reach : wave.stop + reach]
+        model = template @ matrix
+        size = np.abs(model).max() + np.float32(1e-20)
+        model /= size
+        self._slopes = (values.reshape(-1, WIDTH) @ matrix).reshape(beats, leads, -1) / size
+        self._model = model[:, reach:-reach]
+        self._bend = (model[:, 2:] - model[:, :-2])[:, reach - 1 : 1 - reach] / 2
 
-    best = curve[:, 1:-1].argmax(axis=1) + 1
-    before, peak, after = curve[np.arange(beats), best + np.array([[-1], [0], [1]])]
-    fraction = np.clip((after - before) / np.maximum(2 * (2 * peak - before - after), 1e-9), -1, 1)
-    correlation = np.clip(peak + (after - before) * fraction / 4, 0.01, 0.99999)
-    # Neighbouring samples share their noise, and so do leads.
-    independent = length / (4 * wave.smoothing) * np.sqrt(np.maximum(usable.sum(axis=1), 1))
-    sharpness = weight @ (bend * bend @ taper) / (model_energy + 1e-20) + 1e-9
-    return Match(best - reach + fraction, (correlation**-2 - 1) / sharpness / independent, correlation)
+        # A first match shows each lead's noise in each beat, against which the second weights it.
+        floor = np.float32(0.003 * (self._model**2).sum() / leads + 1e-12)
+        stray = ((self._slopes - model)[:, :, reach:-reach] ** 2).sum(axis=2)
+        self._weight = usable / (np.sort(stray, axis=0)[beats // 2] + floor)
+        if beats > 1:
+            stray = (
+                (self._aligned(self._correlations()[:, 1:-1].argmax(axis=1) + 1) - self._model) ** 2
+            ).sum(axis=2)
+            self._weight = usable / (stray + np.sort(stray, axis=0)[beats // 2] + floor)
+
+        curve = self._correlations()
+        self._best = curve[:, 1:-1].argmax(axis=1) + 1
+        before, peak, after = curve[np.arange(beats), self._best + np.array([[-1], [0], [1]])]
+        fraction = ((after - before) / np.maximum(2 * (2 * peak - before - after), 1e-9)).clip(-1, 1)
+        self.shift: np.ndarray = self._best - reach + fraction
+        self.correlation: np.ndarray = (peak + (after - before) * fraction / 4).clip(0.01, 0.99999)
+
+    def _aligned(self, offset: np.ndarray) -> np.ndarray:
+        return sliding_window_view(self._slopes, len(self._taper), axis=2)[np.arange(len(offset)), :, offset]
+
+    def _correlations(self) -> np.ndarray:
+        """Return beats × shifts."""
+        weight, slopes, model, taper = self._weight[:, None, :], self._slopes, self._model, self._taper
+        shape = (len(slopes), 2 * self._wave.reach + 1, len(taper))
+        products = (weight * (model * taper).T) @ slopes
+        beat, row, column = products.strides
+        overlap = as_strided(products, shape, (beat, column, row + column)).sum(axis=2)
+        power = (weight @ (slopes * slopes))[:, 0]
+        beat, column = power.strides
+        energy = as_strided(power, shape, (beat, column, column)) @ taper
+        return overlap / np.sqrt(energy.astype(float) * (weight @ (model * model @ taper)) + 1e-30)
+
+    def warp(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return where the shift holds, how much it grows with each sample from there, and its variance.
+
+        They come from a fit of gain × (model − (shift + stretch × time) × bend) to the aligned beat.
+        """
+        weight, taper, aligned = self._weight, self._taper, self._aligned(self._best)
+        shapes = np.array([self._model, -self._bend, -self._bend])
+        pairs = np.tensordot(weight, shapes[:, None] * shapes, (1, 2)) * taper
+        time = np.arange(len(taper))
+        centre = pairs[:, 1, 1] @ time / (pairs[:, 1, 1].sum(axis=1) + 1e-20)
+        along = (time - centre[:, None])[:, None] ** np.array([[0], [0], [1]])
+        normal = (pairs * along[:, :, None] * along[:, None]).sum(axis=3)
+        normal += (1e-6 * normal + 1e-12) * np.eye(3)
+        weighted = aligned * weight[:, :, None] * taper
+        seen = (np.einsum("blt,klt->bkt", weighted, shapes) * along).sum(axis=2)
+        fitted = np.linalg.solve(normal, seen[:, :, None])[:, :, 0]
+        gain = np.maximum(fitted[:, 0], 0.1)
+        unexplained = np.maximum((weighted * aligned).sum(axis=(1, 2)) - (fitted * seen).sum(axis=1), 0)
+        # Neighbouring samples share their noise, and so do leads.
+        independent = (
+            len(taper) / (4 * self._wave.smoothing) * np.sqrt(np.maximum((weight > 0).sum(axis=1), 1))
+        )
+        variance = (unexplained + 1e-9) / (gain**2 * normal[:, 1, 1] * independent)
+        return self._wave.start + centre, fitted[:, 2] / gain, variance
 
 
-def trusted_shift(found: Match) -> np.ndarray:
-    """Shrink each shift by the share of it that noise explains.
+def t_shifts(t: Match, qrs: Match, marks: np.ndarray) -> np.ndarray:
+    """Return by how much more than its QRS each beat's T peak and T end lie later than the template's.
+
+    A T wave may move as a whole, or stretch from the QRS end, which moves its end the most. The
+    measured stretch chooses between the two.
+    """
+    shift = t.shift - qrs.shift
+    centre, stretch, variance = t.warp()
+    whole_stretch = shift / np.maximum(centre - marks[QRS_END], 15)
+    share = (stretch * whole_stretch / (whole_stretch**2 + 1e-6)).clip(0, 1)
+    growth = (share * whole_stretch)[:, None] * (marks[[T_PEAK, T_END]] - centre[:, None])
+    return _trust(shift, variance, t.correlation)[:, None] * (shift[:, None] + growth)
+
+
+def _trust(shift: np.ndarray, variance: np.ndarray, correlation: np.ndarray) -> np.ndarray:
+    """Return the share of each shift that noise does not explain.
 
     Variation that the beats share, such as alternans, passes in proportion to its power above the
-    noise, and so does a single shift that is far outside its own error.
+    noise. So does a single shift that is far outside its own error.
     """
-    shift, variance = found.shift, found.variance
-    weight = 1 / (variance + np.median(variance) + 0.1)
+    weight = 1 / (variance + np.sort(variance)[len(variance) // 2] + 0.1)
     real = max(weight @ (np.minimum(shift**2, 25) - 1.5 * variance) / weight.sum(), 0.15)
-    alone = (1 - 9 * variance / (shift**2 + 1e-9)) * (found.correlation > 0.8)
-    return shift * np.maximum(real / (real + variance), alone)
+    alone = (1 - (12 * variance / (shift**2 + 1e-9)) ** 2) * (correlation > 0.8)
+    return np.maximum(real / (real + variance), alone)

@@ -19,6 +19,9 @@ class Evidence:
     onset_risk: np.ndarray
     t_end_risk: np.ndarray
     """The network's probability that the mark lies outside a reader's tolerance."""
+    onset_dispute: np.ndarray
+    t_end_dispute: np.ndarray
+    """How far from the network's mark the wavelet method puts it, in working samples."""
     disagreement: np.ndarray
     """The mean distance of the leads' own T ends from their median, in working samples."""
     unlikeness: np.ndarray
@@ -32,6 +35,11 @@ class Evidence:
 
 def _rise(values: np.ndarray, low: float, high: float) -> np.ndarray:
     return np.nan_to_num(np.clip((values - low) / (high - low), 0, 1))
+
+
+def _unclear(risk: np.ndarray, dispute: np.ndarray) -> np.ndarray:
+    """The network is too sure of itself on records that it has not seen: raise its small risks."""
+    return 1 - (1 - 0.8 * risk**0.6) * (1 - 0.15 * dispute)
 
 
 def _sizes(block: Block, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -69,12 +77,12 @@ def assess(
     """Return each beat's doubt, as if its risks were independent, and its `Reason` flags."""
     t_height, noise = _sizes(block, positions)
     risks = {
-        Reason.UNCLEAR_ONSET: evidence.onset_risk,
-        Reason.UNCLEAR_T_END: evidence.t_end_risk,
+        Reason.UNCLEAR_ONSET: _unclear(evidence.onset_risk, _rise(evidence.onset_dispute, 2, 8)),
+        Reason.UNCLEAR_T_END: _unclear(evidence.t_end_risk, _rise(evidence.t_end_dispute, 4, 16)),
         Reason.FLAT_T: 0.6 * _rise(t_height, 0.06, 0.01) ** 2,
-        Reason.LEADS_DISAGREE: 0.2 * _rise(evidence.disagreement, 4, 12),
-        Reason.NOISY: 0.2 * np.maximum(_rise(noise, 0.05, 0.4), _rise(evidence.t_mismatch, 0.1, 0.6)),
-        Reason.QT_UNLIKE_NEIGHBOURS: 0.5 * _rise(_qt_departure(positions, family), 2, 15),
+        Reason.LEADS_DISAGREE: 0.15 * _rise(evidence.disagreement, 3, 10),
+        Reason.NOISY: 0.3 * np.maximum(_rise(noise, 0.1, 0.6), _rise(evidence.t_mismatch, 0.03, 0.8)),
+        Reason.QT_UNLIKE_NEIGHBOURS: 0.5 * _rise(_qt_departure(positions, family), 3, 15),
         Reason.UNUSUAL_SHAPE: 0.15 * _rise(evidence.unlikeness, 0.03, 0.4),
     }
     each = np.array(list(risks.values()))

@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from .alignment import match, qrs_wave, t_wave, trusted_shift
+from .alignment import Match, qrs_wave, t_shifts, t_wave
 from .doubt import Evidence
 from .network import MOST_LEADS, Weights, features, predict
 from .templates import Template, average, like_neighbours
+from .wavelet import wavelet_marks
 from .windows import ONSET, R_AT, RATE_HZ, T_END, WIDTH, Block
 
 _TIME = np.arange(WIDTH)
@@ -32,21 +33,22 @@ def learned_marks(
     marks, risk = _decide(probability)
 
     positions, evidence = np.empty((len(family), 4)), Evidence.none(len(family))
+    dispute = _dispute(templates, marks)
     strangers = []
     for number, template in enumerate(templates):
         beats = template.beats
         positions[beats] = marks[number]
         evidence.onset_risk[beats], evidence.t_end_risk[beats] = risk[number, [ONSET, T_END]]
+        evidence.onset_dispute[beats], evidence.t_end_dispute[beats] = dispute[number, [ONSET, T_END]]
         evidence.disagreement[beats] = disagreement[number]
         if len(beats) == 1:
             evidence.unlikeness[beats] = 0.5 * (len(family) > 1)
             continue
         values, usable = block.values[beats], block.usable[beats] & template.usable
-        qrs = match(values, usable, template.values, qrs_wave(marks[number]))
-        t = match(values, usable, template.values, t_wave(marks[number]))
-        t.shift[:] -= qrs.shift
+        qrs = Match(values, usable, template.values, qrs_wave(marks[number]))
+        t = Match(values, usable, template.values, t_wave(marks[number]))
         positions[beats] += qrs.shift[:, None]
-        positions[beats, _T] += trusted_shift(t)[:, None]
+        positions[beats, _T] += t_shifts(t, qrs, marks[number])
         evidence.unlikeness[beats] = 1 - qrs.correlation
         evidence.t_mismatch[beats] = 1 - t.correlation
         strangers += list(beats[_strangers(block, beats, qrs.correlation, t.correlation)])
@@ -56,6 +58,13 @@ def learned_marks(
         evidence.onset_risk[strangers], evidence.t_end_risk[strangers] = risk[:, [ONSET, T_END]].T
         evidence.disagreement[strangers] = disagreement
     return positions, evidence
+
+
+def _dispute(templates: Sequence[Template], marks: np.ndarray) -> np.ndarray:
+    """Return how far from `marks` the wavelet method puts each template's."""
+    values = np.array([template.values * template.usable[:, None] for template in templates])
+    next_r = np.array([template.next_r for template in templates])
+    return np.abs(wavelet_marks(values, np.full(len(values), -np.inf), next_r) - marks)
 
 
 def _strangers(block: Block, beats: np.ndarray, qrs: np.ndarray, t: np.ndarray) -> np.ndarray:
@@ -112,7 +121,7 @@ def _share_between_neighbours(
         if family[earlier.beats[0]] == family[later.beats[0]] >= 0:
             usable = (earlier.usable & later.usable)[None]
             for kinds, wave in ((_QRS, qrs_wave(marks[number])), (_T, t_wave(marks[number]))):
-                found = match(later.values[None], usable, earlier.values, wave)
+                found = Match(later.values[None], usable, earlier.values, wave)
                 weight = _MEMORY * np.clip((found.correlation[0] - 0.7) / 0.2, 0, 1)
                 links.append((number, kinds, found.shift[0], weight))
     own = probability * np.sqrt([len(template.beats) for template in templates])[:, None, None]

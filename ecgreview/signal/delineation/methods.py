@@ -20,6 +20,8 @@ from .tangent import tangent
 from .wavelet import wavelet_marks
 from .windows import ONSET, R_AT, RATE_HZ, T_END, T_PEAK, Block, independent_leads, read_blocks
 
+_FLAT_MV = 1e-5
+
 
 @dataclass(frozen=True, eq=False)
 class Delineation:
@@ -119,6 +121,9 @@ def _reported(blocks: Iterator[Block], n_beats: int, progress: Progress) -> Iter
 def _within_signal(block: Block, positions: np.ndarray) -> np.ndarray:
     """Drop the marks that lie where nothing can be read, or so near it that the wave may go on."""
     seen = (positions > block.first[:, None] + 1) & (positions < block.last[:, None] - 1)
+    seen &= (
+        np.ptp(block.values[:, :, R_AT - 12 : R_AT + 13 : 2], axis=2).max(axis=1, keepdims=True) > _FLAT_MV
+    )
     return np.where(seen, positions, np.nan)
 
 

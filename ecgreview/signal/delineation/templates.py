@@ -23,6 +23,7 @@ class Template:
     """For each lead."""
     recorded: np.ndarray
     """For each sample."""
+    next_r: float
 
 
 def like_neighbours(family: np.ndarray, time_s: np.ndarray) -> list[np.ndarray]:
@@ -57,7 +58,7 @@ def average(block: Block, beats: np.ndarray) -> Template:
     weight /= np.maximum(weight.sum(axis=0), 1e-20)
     mean = (weight.T[:, None, :] @ values.transpose(1, 0, 2))[:, 0]
     enough = usable.sum(axis=0) >= usable.sum(axis=0).max() / 2
-    return Template(beats, mean, enough, mostly)
+    return Template(beats, mean, enough, mostly, np.sort(block.next_r[beats])[len(beats) // 2])
 
 
 def _continue(beat: np.ndarray, others: np.ndarray, first: int, last: int) -> None:

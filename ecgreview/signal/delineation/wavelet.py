@@ -1,5 +1,7 @@
 """Wavelet delineation (Martínez et al. 2004), on one lead or on the modulus over several."""
 
+from functools import cache
+
 import numpy as np
 from scipy.ndimage import convolve1d
 
@@ -20,10 +22,14 @@ def _kernel(scale: int) -> np.ndarray:
     return kernel
 
 
+@cache
+def _matrix(scale: int) -> np.ndarray:
+    return convolve1d(np.eye(WIDTH, dtype=np.float32), _kernel(scale), axis=1, mode="nearest")
+
+
 def transform(values: np.ndarray, scale: int) -> np.ndarray:
     """Return the wavelet transform of each window: its slope, smoothed in proportion to 2^scale."""
-    matrix = convolve1d(np.eye(WIDTH, dtype=np.float32), _kernel(scale), axis=1, mode="nearest")
-    return (values.reshape(-1, WIDTH) @ matrix).reshape(values.shape)
+    return (values.reshape(-1, WIDTH) @ _matrix(scale)).reshape(values.shape)
 
 
 def _maxima(modulus: np.ndarray, start: int, stop: int) -> np.ndarray:
