@@ -66,7 +66,7 @@ def _typical_rows(snapshot: Snapshot, name: str) -> np.ndarray:
 
 
 class _Excerpts:
-    """The samples around some beats. Averaging reads each beat several times, and filtering once is enough."""
+    """The samples around some beats. Averaging reads each several times, and filtering once is enough."""
 
     def __init__(self, snapshot: Snapshot, r: np.ndarray) -> None:
         self._signal, reach = snapshot.signal, round((_AFTER_S + 0.05) * snapshot.stored.fs_hz)

@@ -25,7 +25,7 @@ def corrected_qt(qt_ms: np.ndarray, rr_ms: np.ndarray) -> dict[str, np.ndarray]:
 def _in_words(reasons: np.ndarray) -> np.ndarray:
     counts = np.bincount(reasons, minlength=1)
     words = np.empty(len(counts), object)
-    for flags in np.flatnonzero(counts):
+    for flags in np.flatnonzero(counts).tolist():
         words[flags] = reason_text(flags)
     return words[reasons]
 

@@ -80,7 +80,11 @@ def _typical_beats(snapshot: Snapshot) -> np.ndarray:
     rows = np.flatnonzero(usual if usual.any() else whole)
     pq_start, pq_stop = pq_window(recording.fs_hz)
     step = max(int(recording.fs_hz // 250), 1)
-    beats = [np.empty((0, len(recording.leads)))]
+    if not len(rows):
+        # The reader may still place or import marks.
+        values = np.nan_to_num(recording.read(0, min(round(10 * recording.fs_hz), recording.n_samples)))
+        return values[::step] - np.median(values[::step], axis=0)
+    beats = []
     for row in rows[evenly(len(rows), _BASIS_BEATS)]:
         values = recording.read(onset[row] + pq_start, t_end[row] + 1)
         beats.append(values[-pq_start::step] - values[: pq_stop - pq_start].mean(axis=0))

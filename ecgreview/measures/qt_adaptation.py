@@ -100,10 +100,10 @@ def _usual(residual_ms: np.ndarray) -> np.ndarray:
     return deviation <= max(_OUTLIER_SDS * 1.4826 * np.median(deviation), 4)
 
 
-def time_constant(qt: Series, rate: Series) -> tuple[float, np.ndarray]:
-    """τ, and the filtered 1/RR at each of `qt`'s beats. `rate` is in 1/s."""
-    if np.ptp(qt.time_s) < _SHORTEST_S:
-        raise NotMeasurable("The time constant needs two minutes of beats or more.")
+def time_constant(qt: Series, rate: Series) -> float:
+    """τ in seconds. `rate` is in 1/s."""
+    if len(qt) < _FEWEST_BEATS or np.ptp(qt.time_s) < _SHORTEST_S:
+        raise NotMeasurable("The time constant needs two minutes of beats without a gap.")
     if 60 * np.ptp(np.percentile(slow_part(rate, 0.02), [2, 98])) < _LEAST_RANGE_BPM:
         raise NotMeasurable(f"The heart rate changes by less than {_LEAST_RANGE_BPM} beats a minute.")
     filtered, used = _first_order(rate), np.arange(0, len(qt), -(-len(qt) // _MOST_FITTED_BEATS))
@@ -120,7 +120,7 @@ def time_constant(qt: Series, rate: Series) -> tuple[float, np.ndarray]:
         raise NotMeasurable("The heart rate explains less than half of the changes in QT.")
     if tau_s > 0.95 * _TAU_RANGE_S[1]:
         raise NotMeasurable(f"No time constant below {_TAU_RANGE_S[1]} s fits.")
-    return tau_s, adapted
+    return tau_s
 
 
 def ramp_lag(qt: Series, predicted: Series) -> float:
@@ -149,6 +149,14 @@ def _ramp(stages: Stages, name: str, smooth: Series, tau_s: float) -> tuple[floa
     return start_s + min(tau_s, (stop_s - start_s) / 3), stop_s
 
 
+def _longest_segment(snapshot: Snapshot, qt: Series) -> tuple[float, float]:
+    """What the rate did in a gap is unknown, so τ comes from the segment that has the most beats."""
+    recording = snapshot.stored
+    index = int(np.bincount(recording.segment_of(snapshot.beats.r[qt.rows])).argmax())
+    edges_s = [*(segment.start_s for segment in recording.segments), np.inf]
+    return edges_s[index], edges_s[index + 1]
+
+
 def qt_adaptation(snapshot: Snapshot, table: Columns) -> QtAdaptation:
     series(snapshot, table, "qt_ms")
     qt = Series.of(snapshot, np.where(np.isfinite(table["rr_ms"]), table["qt_ms"], np.nan))
@@ -161,7 +169,9 @@ def qt_adaptation(snapshot: Snapshot, table: Columns) -> QtAdaptation:
     rate = Series(bpm.rows, bpm.time_s, bpm.values / 60)
     obstacles, tau_s, adapted = {}, np.nan, 1 / rr_s
     try:
-        tau_s, adapted = time_constant(qt, rate)
+        span = _longest_segment(snapshot, qt)
+        tau_s = time_constant(qt.between(*span), rate.between(*span))
+        adapted = _first_order(rate)(tau_s, qt.time_s)
     except NotMeasurable as reason:
         obstacles["tau_s"] = str(reason)
     usual = _usual(_residual(adapted, qt.values))

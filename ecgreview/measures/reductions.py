@@ -18,7 +18,8 @@ METHODS = ("pica_w", "pica_w_ext", "pica_o", "pica_o_ext", "pca_w", "pca_o")
 _CORNER_HZ = 0.04
 _FEWEST_BEATS = 20
 
-_marked: WeakKeyDictionary[Recording, tuple[tuple, dict[str, np.ndarray]]] = WeakKeyDictionary()
+_Marked = tuple[np.ndarray, dict[str, np.ndarray]]
+_marked: WeakKeyDictionary[Recording, tuple[tuple, dict[str, _Marked]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Reduction:
     exercise_ms2: float
     recovery_ms2: float
     whole_ms2: float
+    arrays: dict[str, np.ndarray]
+    """What `reduced_lead` needs to give the transformed lead."""
 
 
 def error_powers(snapshot: Snapshot, qt: Series) -> tuple[float, float, float]:
@@ -46,7 +49,7 @@ def error_powers(snapshot: Snapshot, qt: Series) -> tuple[float, float, float]:
     return exercise, recovery, power(0, np.inf)
 
 
-def _qt_of_each(snapshot: Snapshot, progress: Progress) -> dict[str, np.ndarray]:
+def _qt_of_each(snapshot: Snapshot, progress: Progress) -> dict[str, _Marked]:
     """Marking is slow, and is done again only when the beats' places or the leads have changed."""
     from ..signal.delineation import delineate
 
@@ -69,11 +72,10 @@ def _qt_of_each(snapshot: Snapshot, progress: Progress) -> dict[str, np.ndarray]
                 analysis.unreadable,
             )
             step = part(progress, index / len(METHODS), (index + 1) / len(METHODS))
-            marks = delineate(recording, *inputs, replace(snapshot.settings, method=method), step).marks
-            missing = (marks["t_end"] == NO_SAMPLE) | (marks["qrs_onset"] == NO_SAMPLE)
-            found[method] = (
-                np.where(missing, np.nan, marks["t_end"] - marks["qrs_onset"]) * 1000 / recording.fs_hz
-            )
+            waves = delineate(recording, *inputs, replace(snapshot.settings, method=method), step)
+            onset, t_end = waves.marks["qrs_onset"], waves.marks["t_end"]
+            qt = np.where((onset == NO_SAMPLE) | (t_end == NO_SAMPLE), np.nan, t_end - onset)
+            found[method] = qt * 1000 / recording.fs_hz, waves.arrays
     return found
 
 
@@ -82,5 +84,8 @@ def compare_reductions(snapshot: Snapshot, progress: Progress = silent) -> dict[
         raise NotMeasurable(why_empty(snapshot, "qt_ms"))
     if snapshot.in_series.sum() < _FEWEST_BEATS:
         raise NotMeasurable(f"The error power of a QT series needs {_FEWEST_BEATS} beats or more.")
-    found = {method: Series.of(snapshot, qt_ms) for method, qt_ms in _qt_of_each(snapshot, progress).items()}
-    return {method: Reduction(method, qt, *error_powers(snapshot, qt)) for method, qt in found.items()}
+    compared = {}
+    for method, (qt_ms, arrays) in _qt_of_each(snapshot, progress).items():
+        qt = Series.of(snapshot, qt_ms)
+        compared[method] = Reduction(method, qt, *error_powers(snapshot, qt), arrays)
+    return compared

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,7 +11,9 @@ from ecgreview.measures.reductions import METHODS, compare_reductions, error_pow
 from ecgreview.measures.series import Series, moving_average, series
 from ecgreview.measures.stages import find_exercise, move_stage, reset_stages, set_stages, stages_of
 from ecgreview.measures.table import BeatTable
+from ecgreview.recording import Segment
 from ecgreview.review import beat_edits
+from ecgreview.review.snapshot import Snapshot
 from tests.measures.builders import edited, table_of, true_snapshot
 
 
@@ -102,7 +106,7 @@ def test_a_first_order_response_to_a_ramp(tau_s):
 
     rate, qt = sampled(lambda t: 1 + 0.002 * np.maximum(t - 100, 0)), sampled(response)
     qt.values[::97] += 150
-    assert time_constant(qt, rate)[0] == pytest.approx(tau_s, abs=1)
+    assert time_constant(qt, rate) == pytest.approx(tau_s, abs=1)
     predicted = Series(rate.rows, rate.time_s, 520 - 120 * rate.values)
     assert ramp_lag(sampled(response).between(600, 900), predicted) == pytest.approx(tau_s, abs=0.3)
 
@@ -120,6 +124,13 @@ def test_a_steady_rate_gives_no_time_constant():
     snapshot = true_snapshot(150, exercise=False, fs_hz=250)
     fit = qt_adaptation(snapshot, BeatTable().current(snapshot))
     assert np.isnan(fit.tau_s) and "changes by less" in fit.obstacles["tau_s"]
+
+
+def test_no_time_constant_is_fitted_across_a_gap():
+    whole = true_snapshot(180, fs_hz=250)
+    recording = replace(whole.stored, segments=(Segment(0, 0.0), Segment(90 * 250, 400.0)))
+    snapshot = Snapshot.of(recording, whole.analysis)
+    assert "without a gap" in qt_adaptation(snapshot, BeatTable().current(snapshot)).obstacles["tau_s"]
 
 
 def test_error_power_is_what_lies_above_the_corner(exam):

@@ -42,7 +42,8 @@ def test_a_resting_ecg_has_medians_and_an_averaged_beat_that_follows_its_marks()
     after = summary_of(moved)
     assert after["averaged_beat"]["qt_ms"] == before["averaged_beat"]["qt_ms"] - 40
     assert after["averaged_beat"]["svg_mv_ms"] < before["averaged_beat"]["svg_mv_ms"]
-    assert after["median"] == before["median"] and after["averaged_beat"]["edited"]
+    assert after["median"]["qt_ms"] == pytest.approx(before["median"]["qt_ms"] - 40)
+    assert after["averaged_beat"]["edited"] and not before["averaged_beat"]["edited"]
     assert averaged_loops(snapshot, beat).values["tcrt"] == pytest.approx(
         averaged_values(snapshot, beat)["tcrt"]
     )

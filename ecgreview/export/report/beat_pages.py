@@ -53,10 +53,10 @@ def loop_charts(sheet: Sheet, x: float, y: float, side: float, loops: Mapping[st
     names = [_DIRECTIONS.get(name, name) for name in first.axis_names]
     for index, (plane, (across, up)) in enumerate(_PLANES.items()):
         title = f"{plane}: {names[up]} (mV)" if first.axis_names[0] == "X" else f"{names[up]} (mV)"
-        ranges = [(centre[axis] - reach, centre[axis] + reach) for axis in (across, up)]
+        x_range, y_range = [(centre[axis] - reach, centre[axis] + reach) for axis in (across, up)]
         box = Box(x + index * (side + 14), y, side + 10, side + 13)
         chart = Chart(
-            sheet, box, title, f"{names[across]} (mV)", *ranges, downward=first.axis_names[up] == "Y"
+            sheet, box, title, f"{names[across]} (mV)", x_range, y_range, downward=first.axis_names[up] == "Y"
         )
         for one, pair in zip(loops.values(), colours, strict=True):
             for loop, vector, colour in zip(

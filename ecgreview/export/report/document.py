@@ -15,6 +15,7 @@ from ..tables import replacing
 from .beat_pages import median_page, stage_page
 from .content import Content
 from .front_page import front_page, subject_line
+from .maps import map_pages
 from .review_page import review_page
 from .series_pages import angle_page, exercise_page, hysteresis_page, trend_page
 from .sheet import HEIGHT, WIDTH, Sheet
@@ -35,7 +36,7 @@ def _pages(content: Content) -> list[Pages]:
         snapshot.stored.duration_s >= _SHORTEST_SERIES_S and snapshot.in_series.sum() >= _FEWEST_SERIES_BEATS
     ):
         middle = [trend_page, strip_pages, median_page, angle_page]
-    return [front_page, *middle, review_page]
+    return [front_page, *middle, map_pages, review_page]
 
 
 def write_report(

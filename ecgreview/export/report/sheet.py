@@ -174,7 +174,8 @@ class Sheet:
         self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, colour: str, weight: float
     ) -> None:
         x, y = (np.column_stack(np.broadcast_arrays(*ends, np.nan)) for ends in ((x0, x1), (y0, y1)))
-        self.line(*(values.ravel() for values in np.broadcast_arrays(x, y)), colour, weight)
+        x, y = np.broadcast_arrays(x, y)
+        self.line(x.ravel(), y.ravel(), colour, weight)
 
     def dots(self, x: ArrayLike, y: ArrayLike, colour: str, size: float = 0.5) -> None:
         self._stroke(x, y, colour, size, dots=True)
