@@ -12,6 +12,7 @@ def features() -> list[Callable[["Window"], None]]:
     from .editing.feature import install as editing
     from .exporting.feature import install as exporting
     from .importing.feature import install as importing
+    from .maps.feature import install as maps
     from .marking.feature import install as marking
     from .shell.feature import install as shell
     from .study.feature import install as study
@@ -25,5 +26,6 @@ def features() -> list[Callable[["Window"], None]]:
         exporting,
         marking,
         dynamics,
+        maps,
         study,
     ]

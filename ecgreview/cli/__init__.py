@@ -14,6 +14,8 @@ COMMANDS = {
     "demo": "open a simulated exercise test",
     "analyze": "mark recordings, and write their projects, beat tables and summaries",
     "info": "show a recording's rate, length and leads",
+    "maps": "write one subject's body surface maps, as a table and as pictures",
+    "groups": "compare groups of subjects: maps, tests and ROC curves",
     "export": "write tables, annotations, EDF+, aECG, MATLAB files or the PDF report",
     "fetch": "download PhysioNet records into the cache",
     "study": "run a study: analyse, import, merge, compare and release",

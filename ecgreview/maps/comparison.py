@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..errors import NotMeasurable
 from ..progress import Progress, part, silent
 from ..review.snapshot import Snapshot
 from .alignment import best_shift, shifted
-from .matching import FEWEST_ELECTRODES, torso_leads
+from .matching import FEWEST_ELECTRODES, is_map, torso_leads
 from .parameters import ANGLES, MAPS, Span, nine_parameters
 from .placement import Placement, placement_of
 from .window_beats import WindowBeat, window_beat
@@ -67,6 +68,20 @@ class Comparison:
         count = len(next(iter(self.beats.values())).beat.values_mv)
         return (np.arange(count) - self.r_index - (self.shift if name == "peak" else 0)) * 1000 / self.fs_hz
 
+    @property
+    def shown_ms(self) -> tuple[float, float]:
+        """From a little before the QRS to a little after the later T end."""
+        bounds: dict[str, list[float]] = {"qrs_onset": [-50.0], "t_end": []}
+        for name, beat in self.beats.items():
+            for kind, times in bounds.items():
+                if (at := beat.beat.marks[kind]) is not None:
+                    times.append(float(self.time_ms(name)[at]))
+        time_ms = self.time_ms()
+        last = max(bounds["t_end"], default=400) + 60
+        return max(50 * np.floor(min(bounds["qrs_onset"]) / 50 - 1), time_ms[0]), min(
+            50 * np.ceil(last / 50), time_ms[-1]
+        )
+
     def integral_mv_ms(self, name: str, interval: str) -> np.ndarray:
         """Between a beat's own marks. `interval` is a key of `INTEGRALS`."""
         span = self.beats[name].span(*INTEGRALS[interval][1:]) if name in self.beats else None
@@ -94,6 +109,14 @@ class Comparison:
 
     def _unmeasured(self) -> Parameters:
         return {key: np.full(len(self.leads), np.nan) for key in MAPS}, dict.fromkeys(ANGLES, np.nan)
+
+    @cached_property
+    def most_changed(self) -> int:
+        """The electrode with the largest RMSE, or with the largest potential where there is no comparison."""
+        size = self.parameters[0]["rmse_uv"]
+        if not np.isfinite(size).any() and self.beats:
+            size = np.abs(next(iter(self.potentials_mv.values()))[self.r_index])
+        return int(np.nan_to_num(size).argmax())
 
     @cached_property
     def noisier(self) -> str | None:
@@ -131,15 +154,15 @@ class Comparison:
         return {key: np.abs(values) if MAPS[key].signed else values for key, values in maps.items()}, angles
 
 
-def is_map(snapshot: Snapshot) -> bool:
-    """Whether the recording has enough electrodes for a map, with or without their positions."""
-    return len(torso_leads(snapshot.stored)) >= FEWEST_ELECTRODES
+_compared: WeakKeyDictionary[Snapshot, Comparison] = WeakKeyDictionary()
 
 
 def compare(snapshot: Snapshot, progress: Progress = silent) -> Comparison:
     """It needs no positions: without them, there are averages and parameters but nothing to draw them on."""
+    if snapshot in _compared:
+        return _compared[snapshot]
     placement = placement_of(snapshot)
-    if placement is None and not is_map(snapshot):
+    if placement is None and not is_map(snapshot.stored):
         raise NotMeasurable(f"Body surface maps need at least {FEWEST_ELECTRODES} electrodes on the torso.")
     leads = np.array(placement.leads if placement else torso_leads(snapshot.stored))
     taken_back = [lead for lead in leads if snapshot.lead_repair(lead)["excluded"] is False]
@@ -157,4 +180,5 @@ def compare(snapshot: Snapshot, progress: Progress = silent) -> Comparison:
             out |= set(beat.loose) - set(taken_back)
     names = [snapshot.recording.names[lead] for lead in leads]
     live = ~np.isin(leads, list(out))
-    return Comparison(snapshot.stored.fs_hz, placement, leads, names, live, windows, beats)
+    comparison = Comparison(snapshot.stored.fs_hz, placement, leads, names, live, windows, beats)
+    return _compared.setdefault(snapshot, comparison)

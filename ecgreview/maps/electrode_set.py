@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .statistics import effect_size, normal_p, roc
+from .statistics import Roc, effect_size, normal_p, roc
 
 SET_SIZE = 6
 FOLDS, REPEATS = 5, 10
@@ -31,8 +31,16 @@ def best_electrodes(positive: np.ndarray, reference: np.ndarray, p: np.ndarray) 
     return order[np.isfinite(p[order])][:SET_SIZE]
 
 
+def set_roc(positive: np.ndarray, reference: np.ndarray, chosen: np.ndarray, sign: int | None) -> Roc | None:
+    """By each subject's extreme over a set. Without a `sign`, the set's best electrode gives the direction."""
+    if not len(chosen):
+        return None
+    sign = sign or (1 if effect_size(positive, reference)[chosen[0]] >= 0 else -1)
+    return roc(extreme(positive[:, chosen], sign), extreme(reference[:, chosen], sign), sign)
+
+
 def cross_validate(
-    positive: np.ndarray, reference: np.ndarray, sign: int, repeats: int = REPEATS
+    positive: np.ndarray, reference: np.ndarray, sign: int | None, repeats: int = REPEATS
 ) -> Validation | None:
     """Stratified and repeated. Each fold chooses its set and its threshold without the subjects it scores.
 
@@ -48,11 +56,11 @@ def cross_validate(
         for fold in range(folds):
             cases, controls = (group[of != fold] for group, of in zip(groups, fold_of, strict=True))
             chosen = best_electrodes(cases, controls, normal_p(cases, controls))
-            learned = roc(extreme(cases[:, chosen], sign), extreme(controls[:, chosen], sign), sign)
-            new = [
-                extreme(group[of == fold][:, chosen], sign) for group, of in zip(groups, fold_of, strict=True)
-            ]
-            if learned and (tested := roc(new[0], new[1], sign)):
-                hits = [np.mean(sign * v[np.isfinite(v)] >= sign * learned.threshold) for v in new]
+            if (learned := set_roc(cases, controls, chosen, sign)) is None:
+                continue
+            held_out = (group[of == fold][:, chosen] for group, of in zip(groups, fold_of, strict=True))
+            new = [learned.sign * extreme(values, learned.sign) for values in held_out]
+            if tested := roc(new[0], new[1]):
+                hits = [np.mean(v[np.isfinite(v)] >= learned.sign * learned.threshold) for v in new]
                 scores.append((tested.auc, hits[0], 1 - hits[1]))
     return Validation(*np.mean(scores, axis=0).tolist()) if scores else None

@@ -10,13 +10,6 @@ from .parameters import MAPS, PARAMETERS
 from .statistics import Roc, mann_whitney_p, mean_and_sd, roc
 
 Row = dict[str, Any]
-TITLES = {
-    "table1": "Each subject's extreme of the nine parameters: mean, SD and Mann–Whitney p",
-    "table2": "Detection by a threshold on all electrodes, and on the optimised set",
-    "electrodes": "Each electrode: mean, SD, and Mann–Whitney p, raw and corrected",
-    "scalars": "Every number of the summary: mean, SD, Mann–Whitney p and ROC",
-    "subjects": "Each subject's values",
-}
 
 
 def _described(cohort: Cohort, values: np.ndarray, positive: str, reference: str) -> Row:
@@ -71,7 +64,7 @@ def table2(cohort: Cohort, progress: Progress = silent) -> list[Row]:
         row |= _decision(whole)
         row["optimised_set"] = " ".join(cohort.electrodes[index] for index in test.chosen) if test else ""
         optimised = _decision(test.optimised if test else None)
-        row |= {f"optimised_{name}": value for name, value in optimised.items() if name != "positive_if"}
+        row |= {f"optimised_{name}": value for name, value in optimised.items()}
         validated = test.validated if test else None
         row |= {
             "cv_sensitivity_pct": 100 * validated.sensitivity if validated else np.nan,
@@ -92,7 +85,7 @@ def electrode_rows(cohort: Cohort) -> list[Row]:
                 part = values[cohort.members(group)]
                 described = (np.isfinite(part).sum(axis=0), *mean_and_sd(part))
                 columns |= {prefix + name: v for name, v in zip(("n", "mean", "sd"), described, strict=True)}
-            columns |= {"effect_size": test.effect, "p": test.p, "p_holm": test.p_holm, "p_fdr": test.p_fdr}
+            columns |= {"difference": test.effect, "p": test.p, "p_holm": test.p_holm, "p_fdr": test.p_fdr}
             for index, electrode in enumerate(cohort.electrodes):
                 row: Row = {
                     "parameter": key,
@@ -135,7 +128,7 @@ def subject_rows(cohort: Cohort) -> list[Row]:
 
 
 def group_tables(cohort: Cohort, progress: Progress = silent) -> dict[str, list[Row]]:
-    """By the keys of `TITLES`. Without maps there are only the scalars and the subjects."""
+    """Without maps there are only the scalars and the subjects."""
     tables = {}
     if cohort.electrodes:
         tables = {

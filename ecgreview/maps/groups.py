@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import EcgReviewError
-from .electrode_set import Validation, best_electrodes, cross_validate, extreme
+from .electrode_set import Validation, best_electrodes, cross_validate, extreme, set_roc
 from .matching import listed
 from .parameters import MAPS, PARAMETERS
 from .placement import Placement
-from .statistics import Roc, effect_size, false_discovery_rate, holm, mann_whitney_p, roc
+from .statistics import Roc, effect_size, false_discovery_rate, holm, mann_whitney_p
 
 _REFERENCE = re.compile(
     r"health|control|normal|negativ|reference|baseline|placebo|^(no|non|0|false)\b|[-−]\)?$", re.I
@@ -39,7 +39,6 @@ class MapTest:
     p_holm: np.ndarray
     p_fdr: np.ndarray
     effect: np.ndarray
-    all_electrodes: Roc | None
     chosen: np.ndarray
     """The optimised set, best first."""
     optimised: Roc | None
@@ -118,13 +117,10 @@ class Cohort:
             cases, controls = values[self.members(positive)], values[self.members(reference)]
             p = mann_whitney_p(cases, controls)
             chosen = best_electrodes(cases, controls, p)
-            whole, optimised = (
-                roc(extreme(cases[:, some], sign), extreme(controls[:, some], sign), sign)
-                for some in (slice(None), chosen)
-            )
+            known_sign = None if MAPS[key].signed else sign
             self._tests[key, positive, reference] = MapTest(
                 p, holm(p), false_discovery_rate(p), effect_size(cases, controls),
-                whole, chosen, optimised, cross_validate(cases, controls, sign),
+                chosen, set_roc(cases, controls, chosen, known_sign), cross_validate(cases, controls, known_sign),
             )  # fmt: skip
         return self._tests[key, positive, reference]
 

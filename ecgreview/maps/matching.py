@@ -34,6 +34,11 @@ def torso_leads(recording: Recording) -> list[int]:
     ]
 
 
+def is_map(recording: Recording) -> bool:
+    """Whether the recording has enough electrodes for a map, with or without their positions."""
+    return len(torso_leads(recording)) >= FEWEST_ELECTRODES
+
+
 def leads_in_order(recording: Recording, count: int) -> list[int] | None:
     """All leads, or all but the limb leads, if either makes `count`."""
     return next(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 _NEAR_TRIANGLES = 16
 
@@ -44,6 +44,10 @@ class Mesh:
         return summed / np.maximum(np.linalg.norm(summed, axis=1, keepdims=True), 1e-15)
 
     @cached_property
+    def face_normals(self) -> np.ndarray:
+        return self._crosses / np.maximum(np.linalg.norm(self._crosses, axis=1, keepdims=True), 1e-15)
+
+    @cached_property
     def areas(self) -> np.ndarray:
         """Each point's share of the surface."""
         return self._at_points(np.linalg.norm(self._crosses, axis=1) / 6)
@@ -71,20 +75,20 @@ class Mesh:
         triangles = np.concatenate([np.column_stack(corner) for corner in corners])
         return Mesh(np.concatenate([self.points, (a + b) / 2 - bulge / 8]), triangles)
 
-    def stiffness(self) -> sparse.csc_array:
+    def stiffness(self) -> "scipy.sparse.csc_array":
         """The cotangent matrix: minus the Laplacian on the surface, times `areas`."""
         size = len(self.points)
         twice_area = np.maximum(np.linalg.norm(self._crosses, axis=1), 1e-12)
-        weights = sparse.csc_array((size, size))
+        weights = scipy.sparse.csc_array((size, size))
         for turn in range(3):
             tip, left, right = np.roll(self.triangles, turn, axis=1).T
             sides = self.points[left] - self.points[tip], self.points[right] - self.points[tip]
             cotangent = np.einsum("ij,ij->i", *sides) / twice_area
-            weights = weights + sparse.csc_array((cotangent / 2, (left, right)), shape=(size, size))
+            weights = weights + scipy.sparse.csc_array((cotangent / 2, (left, right)), shape=(size, size))
         weights = weights + weights.T
-        return sparse.csc_array(sparse.diags_array(weights.sum(axis=1)) - weights)
+        return scipy.sparse.csc_array(scipy.sparse.diags_array(weights.sum(axis=1)) - weights)
 
-    def nearest(self, places: np.ndarray) -> sparse.csr_array:
+    def nearest(self, places: np.ndarray) -> "scipy.sparse.csr_array":
         """Weights, places × points, that give the nearest spot of the surface to each place."""
         from scipy.spatial import KDTree
 
@@ -100,4 +104,4 @@ class Mesh:
         rows = np.arange(len(places))
         best = rows, misses.argmin(axis=1)
         entries = shares[best].ravel(), (rows.repeat(3), near[best].ravel())
-        return sparse.csr_array(entries, shape=(len(places), len(self.points)))
+        return scipy.sparse.csr_array(entries, shape=(len(places), len(self.points)))

@@ -43,6 +43,7 @@ def _likeness(body: np.ndarray) -> float:
     left, back, _ = (body / half).T
     if half[1] < 0.45 * half[0] and half[1] < 0.45 * half[2]:
         # The chest alone: it bulges forwards in the middle, and does so across the body.
-        return 2 + float(np.mean((back - back.mean()) * left**2))
-    hollow = np.percentile(np.hypot(left, back), 10)
-    return float(2 * hollow + 0.4 * (half[0] > half[1]) - 0.5 * back.mean() + 0.5 * left.mean())
+        return 3 + float(np.mean((back - back.mean()) * left**2))
+    radius = np.hypot(left, back)
+    wall = np.percentile(radius, 2) - 3 * radius.std()
+    return float(wall + 0.3 * (half[0] > half[1]) - 0.5 * back.mean() + 0.5 * left.mean())

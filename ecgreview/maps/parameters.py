@@ -10,8 +10,8 @@ import numpy as np
 
 _LEVELS = np.linspace(0.01, 0.99, 99)
 _SLOPE_SPAN_S = 0.006
-_SLOPE_SHARE = 0.08
-_SLOPE_OVER_NOISE = 3
+_PATH_SHARES = np.array([0.02, 0.98])
+_SLOPE_OVER_NOISE = 1.5
 
 Span = tuple[int, int]
 """The first and the last sample of a QRS."""
@@ -25,6 +25,7 @@ class Parameter:
     """The end of the scale that stands for a subject in the comparison of groups."""
     meaning: str
     signed: bool = False
+    decimals: int = 1
 
     @property
     def label(self) -> str:
@@ -32,12 +33,14 @@ class Parameter:
 
 
 MAPS = {
-    "delta_qrs_a_uv": Parameter("ΔQRSa", "µV", "lowest", "Change in the extreme amplitude", signed=True),
-    "delta_qrs_m_uv": Parameter("ΔQRSm", "µV", "highest", "Change in the mean potential", signed=True),
+    "delta_qrs_a_uv": Parameter("ΔQRSa", "µV", "lowest", "Change in the extreme amplitude", True, 0),
+    "delta_qrs_m_uv": Parameter("ΔQRSm", "µV", "highest", "Change in the mean potential", True, 0),
     "delta_qrs_int_ms": Parameter("ΔQRSint", "ms", "lowest", "Change in the duration", signed=True),
-    "delta_ms": Parameter("δ", "ms", "highest", "Change of shape, beyond gain, delay and stretch"),
-    "r": Parameter("R", "", "lowest", "Correlation of peak with rest"),
-    "rmse_uv": Parameter("RMSE", "µV", "highest", "RMS difference of peak from rest"),
+    "delta_ms": Parameter(
+        "δ", "ms", "highest", "Change of shape, beyond gain, delay and stretch", decimals=2
+    ),
+    "r": Parameter("R", "", "lowest", "Correlation of peak with rest", decimals=4),
+    "rmse_uv": Parameter("RMSE", "µV", "highest", "RMS difference of peak from rest", decimals=0),
     "nrmse_pct": Parameter("NRMSE", "%", "highest", "RMS difference over the range at rest"),
 }
 ANGLES = {
@@ -51,14 +54,14 @@ def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=bottom > 0)
 
 
-def _quantile_times(signal: np.ndarray) -> np.ndarray:
+def _quantile_times(signal: np.ndarray, levels: np.ndarray = _LEVELS) -> np.ndarray:
     """The inverse of S, the integral of the absolute signal from 0 to 1, in samples: levels × electrodes."""
     size = np.abs(signal.astype(float))
     rising = np.cumsum(np.vstack([np.zeros_like(size[:1]), size[1:] + size[:-1]]), axis=0)
-    times = np.full((len(_LEVELS), signal.shape[1]), np.nan)
+    times = np.full((len(levels), signal.shape[1]), np.nan)
     for electrode in np.flatnonzero(rising[-1] > 0):
         times[:, electrode] = np.interp(
-            _LEVELS * rising[-1, electrode], rising[:, electrode], range(len(size))
+            levels * rising[-1, electrode], rising[:, electrode], range(len(size))
         )
     return times
 
@@ -91,18 +94,15 @@ def _slope(signal: np.ndarray, fs_hz: float) -> np.ndarray:
 
 
 def duration_ms(qrs: np.ndarray, fs_hz: float, noise_slope: np.ndarray) -> np.ndarray:
-    """Each electrode's own QRS duration: from its first to its last steep sample, to a fraction of one."""
+    """Each electrode's own QRS duration: the time in which its trace travels all but the ends of its path.
+
+    A threshold on the slope would jump by a whole wave where a small q just reaches it.
+    """
     slope = _slope(qrs, fs_hz)
-    limit = np.maximum(_SLOPE_SHARE * slope.max(axis=0), _SLOPE_OVER_NOISE * noise_slope)
-    excess, electrodes = slope - limit, np.arange(qrs.shape[1])
-
-    def first_crossing(values: np.ndarray) -> np.ndarray:
-        at = (values > 0).argmax(axis=0)
-        above, below = values[at, electrodes], values[np.maximum(at - 1, 0), electrodes]
-        return at - np.nan_to_num(_ratio(above, above - below))
-
-    samples = len(qrs) - 1 - first_crossing(excess[::-1]) - first_crossing(excess)
-    return np.where(slope.max(axis=0) > 2 * limit, samples * 1000 / fs_hz, np.nan)
+    onset, end = _quantile_times(np.maximum(slope - _SLOPE_OVER_NOISE * noise_slope, 0), _PATH_SHARES)
+    return np.where(
+        slope.max(axis=0) > 4 * _SLOPE_OVER_NOISE * noise_slope, (end - onset) * 1000 / fs_hz, np.nan
+    )
 
 
 def nine_parameters(

@@ -22,7 +22,8 @@ AXES = {
 }
 UNROLLED_FRONTS = {"first": "The first half", "middle": "The middle", "second": "The second half"}
 """Where the chest lies along the horizontal axis of unrolled coordinates."""
-GIRTH_M = 0.93
+_GIRTH_M, _TALLEST_M, _MIDDLE_M = 0.93, 0.38, -0.03
+"""Of the generic torso: its girth, and the height and the middle of the band that electrodes cover."""
 _PLAUSIBLE_SIZE_M = (0.05, 1.5)
 
 
@@ -94,18 +95,18 @@ class Placement:
         """Electrodes × (left, back, up). Unrolled coordinates are wrapped round the generic torso."""
         if not self.unrolled:
             return self._to_body(self.points)
-        signs = (-1 if self.mirrored else 1, 1 if self.up == "+y" else -1)
-        flat = np.array(self.points) * signs * METRES_PER_UNIT[self.unit]
+        flat = np.array(self.points) * (1, 1 if self.up == "+y" else -1) * METRES_PER_UNIT[self.unit]
         along, height = (flat - (flat.min(axis=0) + flat.max(axis=0)) / 2).T
-        span = np.ptp(along)
-        height = height * min(1, 0.38 / max(np.ptp(height), 1e-9)) - 0.03
+        span, steps = np.ptp(along), np.diff(np.unique(along.round(3)))
         if span < self.ROUND_THE_BODY_M and self.front == "middle":
-            return skin(360 * along / GIRTH_M, height)
-        # The gap between the last column and the first is taken to be like the wider ones between columns.
-        steps = np.diff(np.unique(along.round(3)))
-        step = np.percentile(steps, 75) if len(steps) else GIRTH_M
-        turn = 360 * along / (span + step) + {"first": 90, "middle": 0, "second": -90}[self.front]
-        return skin(turn - (180 * step / (span + step) if self.front == "first" else 0), height)
+            turn = 360 * along / _GIRTH_M
+        else:
+            # The gap from the last column round to the first is taken to be like the wider ones.
+            girth = span + (np.percentile(steps, 75) if len(steps) else _GIRTH_M)
+            start = {"first": -90, "middle": -180 * span / girth, "second": 90}[self.front]
+            turn = start + 360 * (along - along.min()) / girth
+        height = height * min(1, _TALLEST_M / max(np.ptp(height), 1e-9)) + _MIDDLE_M
+        return skin(-turn if self.mirrored else turn, height)
 
     @cached_property
     def own_torso(self) -> Mesh | None:

@@ -31,6 +31,20 @@ def electrode_table(comparison: Comparison) -> dict[str, Any]:
     return columns | {key: np.broadcast_to(value, len(comparison.names)) for key, value in values.items()}
 
 
+def beat_table(comparison: Comparison) -> dict[str, Any]:
+    """The aligned averages in mV: a row for each sample of each beat, and a column for each electrode."""
+    if not comparison.beats:
+        raise NotMeasurable("No window holds a beat that can be averaged.")
+    potentials, time_ms = comparison.potentials_mv, comparison.time_ms()
+    columns = {
+        "beat": np.repeat(list(potentials), len(time_ms)),
+        "time_ms": np.tile(time_ms, len(potentials)),
+    }
+    return columns | dict(
+        zip(comparison.names, np.vstack(list(potentials.values())).T.astype(float), strict=True)
+    )
+
+
 def map_summary(snapshot: Snapshot) -> dict[str, Any]:
     """`bspm`, `bspm_noise_floor` and `bspm_setup`, or nothing where there are no positions."""
     if not stored_placement(snapshot):

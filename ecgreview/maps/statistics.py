@@ -39,9 +39,8 @@ def normal_p(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def effect_size(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The difference of the means over the RMS of both SDs (Cohen's d)."""
-    (mean_a, sd_a), (mean_b, sd_b) = mean_and_sd(first), mean_and_sd(second)
-    return (mean_a - mean_b) / np.maximum(np.sqrt((sd_a**2 + sd_b**2) / 2), 1e-12)
+    """The difference of the means, in the measure's own unit, because one threshold serves all electrodes."""
+    return mean_and_sd(first)[0] - mean_and_sd(second)[0]
 
 
 def holm(p: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ import threading
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from .mesh import Mesh
 from .placement import Placement
@@ -14,7 +14,7 @@ COLUMNS, ROWS = 145, 61
 _FINE_ENOUGH = 2500
 _TENSION_M = 0.25
 """Over this distance, a map levels off where no electrode holds it."""
-_REACH_M = (0.11, 0.15)
+_REACH_M = (0.14, 0.18)
 """A map fades out between these distances from the nearest electrode."""
 _MARGIN_M = 0.025
 _KEPT = 4
@@ -55,7 +55,9 @@ class Surface:
         from scipy.sparse.linalg import splu
 
         areas = self.mesh.areas
-        solver = splu(sparse.csc_array(self.mesh.stiffness() + sparse.diags_array(areas / _TENSION_M**2)))
+        solver = splu(
+            scipy.sparse.csc_array(self.mesh.stiffness() + scipy.sparse.diags_array(areas / _TENSION_M**2))
+        )
         green = solver.solve(areas[:, None] * solver.solve(self._at_electrodes.T.toarray()))
         return green, self._at_electrodes @ green
 
@@ -92,7 +94,7 @@ class Surface:
         first, second = self.mesh.edges.T
         lengths = np.linalg.norm(self.mesh.points[first] - self.mesh.points[second], axis=1)
         size = len(self.mesh.points)
-        graph = sparse.csr_matrix((lengths, (first, second)), shape=(size, size))
+        graph = scipy.sparse.csr_matrix((lengths, (first, second)), shape=(size, size))
         starts = np.unique(self._at_electrodes.argmax(axis=1))
         distance = dijkstra(graph, directed=False, indices=starts, min_only=True)
         # Above and below the electrodes there is none on the far side to hold the map.
@@ -113,7 +115,7 @@ class Surface:
         return np.column_stack([np.where(across > 0.992, 0, across), np.clip(down, 0, 1)])
 
     @cached_property
-    def _unrolling(self) -> tuple[sparse.csr_array, np.ndarray]:
+    def _unrolling(self) -> tuple["scipy.sparse.csr_array", np.ndarray]:
         """Weights from the mesh's points to the grid, and which of the grid's points lie on the mesh."""
         points, edges = self.mesh.points, self.mesh.edges
         low, high = points[edges.T, 2]

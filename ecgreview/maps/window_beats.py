@@ -12,15 +12,13 @@ from ..review.snapshot import Snapshot
 from ..signal.analysis import NO_SAMPLE
 from ..signal.averaging import evenly
 from ..signal.bounded_cache import BoundedCache
-from ..signal.delineation import delineate_beat
 from .averages import WindowMean, window_mean
 from .parameters import Span
+from .rms_marks import rms_marks, zeroed
 from .windows import Window, window_rows
 
 _ALIGNING_LEADS = 12
 _USUAL_ONSET_S = 0.05
-_ZERO_S = (0.016, 0.002)
-"""The zero of each lead is its mean between these times before the QRS onset."""
 _CACHE_BYTES = 64 << 20
 _FLAT_MV = 0.004
 _LOOSE_MV, _LOOSE_OVER_USUAL = 0.05, 7
@@ -79,13 +77,6 @@ def _loose(mean: WindowMean, leads: np.ndarray, fs_hz: float) -> np.ndarray:
     return leads[loose]
 
 
-def _zeroed(values: np.ndarray, onset: int | None, fs_hz: float) -> np.ndarray:
-    if onset is None:
-        return values
-    first, last = (max(onset - round(seconds * fs_hz), 0) for seconds in _ZERO_S)
-    return values - np.nan_to_num(values[first : last + 1].mean(axis=0))
-
-
 def window_beat(
     snapshot: Snapshot, name: str, window: Window, leads: np.ndarray, progress: Progress = silent
 ) -> WindowBeat | None:
@@ -99,18 +90,16 @@ def window_beat(
     if not len(live):
         return None
     rr_ms = snapshot.rr_ms[rows][np.isfinite(snapshot.rr_ms[rows])]
-    found = delineate_beat(
-        mean.values_mv[:, live], fs_hz, mean.r_index, np.median(rr_ms) / 1000 if len(rr_ms) else None
-    )
-    automatic = {kind: None if at == NO_SAMPLE else at for kind, at in found.items()}
+    rr_s = float(np.median(rr_ms)) / 1000 if len(rr_ms) else None
+    automatic = rms_marks(mean.values_mv[:, live], fs_hz, mean.r_index, rr_s)
     ids, name = snapshot.beats.ids[rows[mean.used]], f"mean {name}"
     onset = AveragedBeat.marked(snapshot, name, mean.values_mv, mean.r_index, automatic, ids).marks[
         "qrs_onset"
     ]
-    values = _zeroed(mean.values_mv, onset, fs_hz)
+    values = zeroed(mean.values_mv, onset, fs_hz)
     halves = mean.halves_mv and (
-        _zeroed(mean.halves_mv[0], onset, fs_hz),
-        _zeroed(mean.halves_mv[1], onset, fs_hz),
+        zeroed(mean.halves_mv[0], onset, fs_hz),
+        zeroed(mean.halves_mv[1], onset, fs_hz),
     )
     beat = AveragedBeat.marked(snapshot, name, values, mean.r_index, automatic, ids)
     return WindowBeat(beat, halves, int((~mean.used).sum()), tuple(loose.tolist()))

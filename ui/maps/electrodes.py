@@ -1,0 +1,103 @@
+"""Electrodes on a map: how they are drawn, and which one the mouse is on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from ecgreview.maps.pictures import Chart
+from ecgreview.maps.surface import Surface
+
+from ..plots.symbols import draw_symbol, symbol_pixmap
+
+# A map has the same colours in every theme, and so has what is drawn on it.
+INK, PAPER, _LOOSE, _CHOSEN = "#1b2027", "#ffffff", "#d0021b", "#00a878"
+_REACH_PX = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Electrodes:
+    surface: Surface
+    names: list[str]
+    live: np.ndarray
+    selected: int | None = None
+    ringed: tuple[int, ...] = ()
+    """Such as an optimised set."""
+    named: bool = False
+
+    def tip(self, electrode: int, chart: Chart | None) -> str:
+        name = self.names[electrode]
+        if not self.live[electrode]:
+            return f"{name}: loose or excluded\nIt is in no figure, and filled in only in the picture."
+        return f"{name}: {chart.value_text(electrode)}" if chart and chart.has_values else name
+
+
+def nearest_electrode(places: np.ndarray, at: QPointF) -> int | None:
+    """`places` are pixels, with NaN for an electrode that cannot be seen."""
+    distance = np.nan_to_num(np.hypot(*(places - (at.x(), at.y())).T), nan=np.inf)
+    return int(distance.argmin()) if len(distance) and distance.min() < _REACH_PX else None
+
+
+def _label(painter: QPainter, text: str, at: QPointF, bounds: QRectF, backed: bool) -> None:
+    metrics = painter.fontMetrics()
+    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.height())
+    rise = box.height() / 2 + (8 if backed else 2)
+    box.moveCenter(at + QPointF(0, -rise if at.y() - rise - box.height() / 2 > bounds.top() else rise))
+    box.moveLeft(min(max(box.left(), bounds.left()), bounds.right() - box.width()))
+    if backed:
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(255, 255, 255, 220))
+        painter.drawRoundedRect(box, 3, 3)
+    painter.setPen(QColor(INK))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def draw_electrodes(
+    painter: QPainter,
+    places: np.ndarray,
+    electrodes: Electrodes,
+    chart: Chart | None,
+    bounds: QRectF,
+    vector: bool,
+) -> None:
+    """Dots, a cross where one is loose, + and − on the extrema, and a ring round those that are chosen."""
+    seen = {int(i): QPointF(*places[i]) for i in np.flatnonzero(np.isfinite(places[:, 0]))}
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    size = float(np.clip(round(0.14 * np.sqrt(bounds.width() * bounds.height() / len(places))), 2, 4))
+    ratio = painter.deviceTransform().m11()
+    for side, tint in ((size + 1.6, QColor(255, 255, 255, 170)), (size, QColor(INK))):
+        dot = symbol_pixmap("dot", side, tint.rgba(), ratio)
+        dot.setDevicePixelRatio(ratio)
+        corner = QPointF(dot.width(), dot.height()) / (2 * ratio)
+        for at in seen.values():
+            if vector:
+                draw_symbol(painter, "dot", at, side, tint)
+            else:
+                painter.drawPixmap(at - corner, dot)
+        dot.setDevicePixelRatio(1)
+    for index in seen.keys() & set(np.flatnonzero(~electrodes.live).tolist()):
+        draw_symbol(painter, "dot", seen[index], 11, QColor(PAPER))
+        draw_symbol(painter, "cross", seen[index], 6, QColor(_LOOSE))
+    for name, index in chart.extrema.items() if chart else ():
+        if index in seen:
+            painter.setPen(QPen(QColor(INK), 1))
+            painter.setBrush(QColor(PAPER))
+            painter.drawEllipse(seen[index], 5, 5)
+            for arm in [QPointF(3, 0), QPointF(0, 3)][: 2 if name == "max" else 1]:
+                painter.drawLine(QLineF(seen[index] - arm, seen[index] + arm))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for index in seen.keys() & {*electrodes.ringed, electrodes.selected}:
+        for shade, width in ((PAPER, 4), (_CHOSEN, 2)):
+            painter.setPen(QPen(QColor(shade), width))
+            painter.drawEllipse(seen[index], 7.5, 7.5)
+    if electrodes.named:
+        font = painter.font()
+        small = painter.font()
+        small.setPointSizeF(6.5)
+        painter.setFont(small)
+        for index in seen.keys() - {electrodes.selected}:
+            _label(painter, electrodes.names[index], seen[index], bounds, backed=False)
+        painter.setFont(font)
+    if electrodes.selected in seen:
+        _label(painter, electrodes.names[electrodes.selected], seen[electrodes.selected], bounds, backed=True)
