@@ -17,7 +17,9 @@ _LEVEL_S = (0.11, 0.07)
 """Where, before R, a beat's zero is taken. It does not depend on marks, so no edit moves a curve."""
 _TEMPLATE_BEATS = 15
 _MOST_MEMBERS = 4000
-_MOST_OUTLIERS = 20
+_MOST_OUTLIERS = 12
+_OUTLYING = 3.5
+_QUIET_MV = 0.01
 _NEIGHBOURS = 5
 _RUN_S = 20
 
@@ -37,15 +39,15 @@ class Members:
     time_ms: np.ndarray
     """From the R peak."""
     values_mv: np.ndarray
-    """Beats × samples."""
-    unlikeness_mv: np.ndarray
-    """Each beat's RMS distance from the median of its neighbours, which follows the heart rate."""
+    """Beats × samples, with NaN where the beat before or after begins."""
+    unlikeness: np.ndarray
+    """Each beat's distance from the median of its neighbours, as a multiple of what is usual there.
+    So neither the heart rate nor the noise of exercise makes a beat stand out."""
 
     def outliers(self, among: np.ndarray) -> np.ndarray:
         """Rows of the beats that stand out among those that are True, the furthest first."""
-        rows, distance = np.flatnonzero(among), self.unlikeness_mv
-        order = rows[np.argsort(-distance[rows], kind="stable")][:_MOST_OUTLIERS]
-        return order[distance[order] > 3 * np.median(distance)] if len(distance) > 3 else order[:0]
+        rows = np.flatnonzero(among & (self.unlikeness > _OUTLYING))
+        return rows[np.argsort(-self.unlikeness[rows], kind="stable")][:_MOST_OUTLIERS]
 
 
 def families(snapshot: Snapshot) -> list[Family]:
@@ -95,11 +97,15 @@ def members(snapshot: Snapshot, family: Family, lead: str, progress: Progress = 
         rows = rows[np.union1d(doubtful, evenly(len(rows), _MOST_MEMBERS - len(doubtful)))]
     time_ms, values = _cut(snapshot, beats.r[rows], lead, progress)
     coarse = np.nan_to_num(values[:, ::3])
-    padded = np.pad(coarse, ((_NEIGHBOURS, _NEIGHBOURS), (0, 0)), "reflect")
-    around = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1, axis=0)
-    difference = coarse - np.sort(around, axis=-1)[..., _NEIGHBOURS]
-    # At high rates the window reaches the beats on either side, whose timing says nothing of this one.
+    difference = coarse - _running_median(coarse, _NEIGHBOURS)
+    # At high rates the window reaches the beats on either side, which say nothing of this one.
     gaps_ms = np.diff(beats.r, prepend=-np.inf, append=np.inf) * 1000 / snapshot.stored.fs_hz
-    own = (time_ms[::3] > -0.3 * gaps_ms[rows, None]) & (time_ms[::3] < 0.65 * gaps_ms[rows + 1, None])
-    unlikeness = np.sqrt((difference**2 * own).sum(axis=1) / np.maximum(own.sum(axis=1), 1))
-    return Members(beats.ids[rows], time_ms, values, unlikeness)
+    own = (time_ms > -0.35 * gaps_ms[rows, None]) & (time_ms < 0.68 * gaps_ms[rows + 1, None])
+    distance_mv = np.sqrt((difference**2 * own[:, ::3]).sum(axis=1) / np.maximum(own[:, ::3].sum(axis=1), 1))
+    usual_mv = np.maximum(_running_median(distance_mv[:, None], 10 * _NEIGHBOURS)[:, 0], _QUIET_MV)
+    return Members(beats.ids[rows], time_ms, np.where(own, values, np.nan), distance_mv / usual_mv)
+
+
+def _running_median(values: np.ndarray, reach: int) -> np.ndarray:
+    padded = np.pad(values, ((reach, reach), (0, 0)), "symmetric")
+    return np.sort(np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1, axis=0))[..., reach]

@@ -88,5 +88,4 @@ class AllLeadsView(PlotView):
             low, high = data_range([layer for plot in row for layer in plot.layers], "y", False) or (0, 0)
             margin = 0.06 * (high - low) + 0.02
             for plot in row:
-                plot.fixed["y"] = round(min(low, 0) - margin, 2), round(max(high, 0) + margin, 2)
-                plot.show_layers(plot.layers, plot.note, plot.message)
+                plot.fix_range(y=(round(min(low, 0) - margin, 2), round(max(high, 0) + margin, 2)))

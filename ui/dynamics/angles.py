@@ -63,7 +63,7 @@ class AnglesView(PlotView):
             swing = self.add_plot((place, "breathing"), Plot("Size", "Rate (1/min)", "Breathing"), place, 1)
             for plot in (series, swing):
                 plot.show_x_axis(place == 2)
-            swing.fixed["x"] = (5, 62)
+            swing.fix_range(x=(5, 62))
             self.grid.setRowStretch(place, 13 if place == 2 else 10)
         self.grid.setColumnStretch(0, 12)
         self.grid.setColumnStretch(1, 7)

@@ -14,7 +14,6 @@ from ecgreview.measures.series import Series
 from ecgreview.progress import Progress
 from ecgreview.review.snapshot import Snapshot
 from ecgreview.settings import CHOICES
-from ecgreview.signal.analysis import Analysis
 from ecgreview.signal.delineation import reduced_lead
 
 from ..plots.controls import Bar, button
@@ -22,11 +21,13 @@ from ..plots.layers import Layer, Line, Points
 from ..plots.plot import Plot
 from ..series.base import STAGE_COLOURS, Content, Fits, Fitter, PlotView
 from ..session import Session, Table, Topic
+from ..shell.analysing import analyse
 from ..words import number, plain_label
 
 _OWN = "own"
 _TITLES = {**{method: CHOICES["method"][method] for method in METHODS}, _OWN: "This review"}
 _POWERS = {"exercise_ms2": "Exercise", "recovery_ms2": "Recovery", "whole_ms2": "Whole"}
+_WAITING = "the reductions have not been compared"
 _UNASKED_BEATS = 10_000
 _AROUND_S = (1.0, 2.0)
 
@@ -49,8 +50,8 @@ class ReductionsView(PlotView):
         self.add_plot("qt", Plot("QT (ms)", title="QT", link=self.link), 0, 1, 1, 2)
         self.add_plot("power", Plot("Power (ms²)", "Reduction"), 1, 1)
         self.plots["power"].x_axis.setTicks([[(at, _TITLES[name]) for at, name in enumerate(METHODS)]])
-        self.plots["power"].fixed["x"] = (-0.5, len(METHODS) - 0.5)
-        self.add_plot("lead", Plot("Voltage (mV)", "Time from R (s)"), 1, 2)
+        self.plots["power"].fix_range(x=(-0.5, len(METHODS) - 0.5))
+        self.add_plot("lead", Plot("Voltage (mV)", "Time from R (s)", "Transformed lead"), 1, 2)
         self.grid.setColumnStretch(1, 4)
         self.grid.setColumnStretch(2, 3)
 
@@ -58,6 +59,7 @@ class ReductionsView(PlotView):
         table, right = QWidget(), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         grid = QGridLayout(table)
         grid.setVerticalSpacing(3)
+        grid.setHorizontalSpacing(12)
         grid.addWidget(plain_label("Error power of QT above 0.04 Hz (ms²)", "heading"), 0, 0, 1, 5)
         for place, title in enumerate(_POWERS.values(), 1):
             grid.addWidget(plain_label(title, "muted"), 1, place, right)
@@ -88,17 +90,8 @@ class ReductionsView(PlotView):
         self._compare()
 
     def adopt(self, method: str) -> None:
-        session, review = self.session, self.session.review
-        title, settings = CHOICES["method"][method], replace(session.snapshot.settings, method=method)
-
-        def take(analysis: Analysis) -> None:
-            session.attempt(partial(review.adopt, analysis))
-            session.notify(Topic.STATE)
-
-        session.jobs.start(
-            "analysis", partial(review.run_analysis, settings), take, title=f"Marking by {title}"
-        )
-        session.notify(Topic.STATE)
+        self.method = method if method in METHODS else self.method
+        analyse(self.session, replace(self.session.snapshot.settings, method=method))
 
     def refresh(self, topics: Topic) -> None:
         if Topic.REVIEW in topics:
@@ -131,8 +124,11 @@ class ReductionsView(PlotView):
             if not isinstance(error, NotMeasurable):
                 session.failed.emit(error)
 
-        self.bar.say("" if self.found else "Marking the recording six times…")
-        title = "Comparing lead reductions"
+        if not self.found:
+            self.bar.say("The comparison marks the recording six times.")
+        title = (
+            "Comparing lead reductions" if not self.found or snapshot.beats.r.size != self._ids.size else ""
+        )
         session.jobs.start(
             "reductions", partial(compare_reductions, snapshot), show, title=title, failed=refuse
         )
@@ -172,10 +168,9 @@ class ReductionsView(PlotView):
                         _POWERS[power], np.arange(len(METHODS)), values, colour=colour, size=9, legend=True
                     )
                 )
-        waiting = "the reductions have not been compared"
         return {
             "qt": Content(series, empty=own.empty),
-            "power": Content(powers, empty=waiting),
+            "power": Content(powers, empty=_WAITING),
             "lead": self._lead(),
         }
 
@@ -184,19 +179,21 @@ class ReductionsView(PlotView):
         self.plots["lead"].show_layers(content.layers, empty=content.empty)
 
     def _lead(self) -> Content:
-        """The adopted reduction's lead around the selected beat, over the leads that it is made from."""
+        """The shown reduction's lead around the selected beat, over the leads that it is made from."""
         snapshot, row = self.session.snapshot, self.session.row
-        if row is None or "reduction_weights" not in snapshot.analysis.arrays:
-            return Content(empty="adopt a reduction to see its transformed lead")
+        if row is None or not self.found:
+            return Content(empty=_WAITING)
+        arrays = self.found[self.method].arrays
         fs_hz, r = snapshot.stored.fs_hz, snapshot.beats.r[row]
         start, stop = r - round(_AROUND_S[0] * fs_hz), r + round(_AROUND_S[1] * fs_hz)
         values, time_s = snapshot.signal.read(start, stop), (np.arange(start, stop) - r) / fs_hz
-        lead = reduced_lead(values, start, snapshot.analysis.arrays)
-        assert lead is not None
-        used = np.flatnonzero(np.any(snapshot.analysis.arrays["reduction_weights"], axis=0))[:12]
+        lead = reduced_lead(values, start, arrays)
+        if lead is None:
+            return Content(empty="this reduction could not be learned")
+        used = np.flatnonzero(np.any(arrays["reduction_weights"], axis=0))[:12]
         names, faint = snapshot.recording.names, {"colour": "grey", "width": 0, "alpha": 0.5, "legend": False}
         sources = [Line(names[index], time_s, values[:, index], **faint) for index in used]
-        return Content([*sources, Line("Transformed lead", time_s, lead, colour="blue")])
+        return Content([*sources, Line(_TITLES[self.method], time_s, lead, colour="blue")])
 
     def fitter(self) -> Fitter:
         def work(snapshot: Snapshot, table: Table, progress: Progress) -> Fits:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QResizeEvent
-from PySide6.QtWidgets import QGridLayout
+from PySide6.QtWidgets import QGridLayout, QSizePolicy
 
 from ecgreview.measures.loops import BeatLoops
 
@@ -15,6 +16,7 @@ from ..plots.plot import Plot
 from ..plots.saving import Figure
 from ..plots.shapes import Marker
 from ..series.columns import column
+from ..words import plain_label
 from . import scene
 
 # Each plane's horizontal and vertical axis, and the words for its left, right, top and bottom.
@@ -23,7 +25,8 @@ _PLANES = {
     "Horizontal": (0, 2, ("", "left", "", "front")),
     "Sagittal": (2, 1, ("", "back", "", "feet")),
 }
-_ROOM_FOR_COMPONENTS_PX = 330
+_ROOMY_PX = 175
+_BRIEFLY = {"mean_angle_deg": "Mean", "peak_angle_deg": "Peak", "cos_rt": "cosRT", "tcrt": "TCRT"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +42,19 @@ class LoopFigure(Figure):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         self.loops: BeatLoops | None = None
-        self.space = OrbitView("Loops (mV)", azimuth_deg=-25, elevation_deg=20)
+        self.space = OrbitView("Loops (mV)", azimuth_deg=-25, elevation_deg=30)
         self.space.setToolTip("Drag to turn, wheel to zoom, double-click to reset. Right-click saves.")
         self.planes = {
             name: Plot("", "", square=True, y_down=up == 1) for name, (_, up, _) in _PLANES.items()
         }
         for plot in self.planes.values():
             plot.grid_unit = "mV"
-        self.components = Plot("Voltage (mV)", "Time from QRS onset (ms)")
-        self.components.setParent(self)
+        self.components = Plot("Voltage (mV)", "From QRS onset (ms)")
+        self.values = plain_label(role="muted")
+        self.values.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.values.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._radius_mv = 0.0
-        self._cells: tuple = ()
+        self._arranged: tuple[bool, ...] = ()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(0)
@@ -59,31 +64,31 @@ class LoopFigure(Figure):
         self._arrange()
 
     def _arrange(self) -> None:
-        wide, roomy = (
-            self.width() > 1.1 * self.height(),
-            min(self.width(), self.height()) >= _ROOM_FOR_COMPONENTS_PX,
-        )
-        cells: tuple
-        if roomy and wide:
-            cells, shares = ((0, 0, 2, 1), (0, 1), (0, 2), (1, 1), (1, 2)), ((1, 1, 0), (3, 2, 2, 0))
-        elif wide:
-            cells, shares = ((0, 0), (0, 1), (0, 2), (0, 3)), ((1, 0, 0), (2, 1, 1, 1))
-        else:
-            cells, shares = ((0, 0, 1, 3), (1, 0), (1, 1), (1, 2)), ((2, 1, 0), (1, 1, 1, 0))
-        if cells == self._cells:
+        """Space is beside the four small panes, or above them. The fourth is a plot where there is room."""
+        wide = self.width() > self.height()
+        roomy = min(self.width() / (4 if wide else 2), self.height() / (2 if wide else 4)) >= _ROOMY_PX
+        if (wide, roomy) == self._arranged:
             return
-        self._cells = cells
-        for widget, cell in zip((self.space, *self.planes.values(), self.components), cells, strict=False):
-            self._grid.addWidget(widget, *cell)
-        self.components.setVisible(len(cells) == 5)
-        for line, share in enumerate(shares[0]):
-            self._grid.setRowStretch(line, share)
-        for line, share in enumerate(shares[1]):
-            self._grid.setColumnStretch(line, share)
+        self._arranged = wide, roomy
+        self._grid.addWidget(self.space, 0, 0, *((2, 1) if wide else (1, 2)))
+        panes = (
+            *(self.planes[name] for name in ("Frontal", "Sagittal", "Horizontal")),
+            self.components,
+            self.values,
+        )
+        for place, pane in enumerate(panes):
+            line, side = divmod(min(place, 3), 2)
+            self._grid.addWidget(pane, line + (not wide), side + wide)
+        self.components.setVisible(roomy)
+        self.values.setVisible(not roomy)
+        for line, (tall_share, wide_share) in enumerate(((9, 1), (5, 1), (5, 0))):
+            self._grid.setRowStretch(line, wide_share if wide else tall_share)
+            self._grid.setColumnStretch(line, tall_share if wide else wide_share)
 
     def say(self, reason: str) -> None:
         self.loops = None
         self.space.say(reason)
+        self.values.clear()
         for plot in (*self.planes.values(), self.components):
             plot.say("")
 
@@ -110,11 +115,13 @@ class LoopFigure(Figure):
         self.space.show_shapes(shapes, radius)
         self._project(loops, pins, points)
         self._plot_components(loops, fs_hz)
+        lines = (f"{title}  {column(key).text(loops.values[key])}" for key, title in _BRIEFLY.items())
+        self.values.setText("\n".join(lines))
 
     def _project(self, loops: BeatLoops, pins: Sequence[Pinned], points: np.ndarray) -> None:
         names, radius = loops.axis_names, self._radius_mv
         low, high = np.minimum(points.min(axis=0), 0), np.maximum(points.max(axis=0), 0)
-        step = radius / 8
+        step = radius / 16
         middle, half = (
             np.round((low + high) / 2 / step) * step,
             (np.ceil((high - low).max() / 2 / step) + 1) * step,
@@ -138,9 +145,7 @@ class LoopFigure(Figure):
             )
             heading = title if anatomical else f"{names[across]}–{names[up]}"
             plot.set_labels(f"{names[up]} (mV)", f"{names[across]} (mV)", heading)
-            plot.fixed = {
-                axis: (middle[at] - half, middle[at] + half) for axis, at in (("x", across), ("y", up))
-            }
+            plot.fix_range(*((middle[at] - half, middle[at] + half) for at in (across, up)))
             plot.show_layers(layers)
 
     def _plot_components(self, loops: BeatLoops, fs_hz: float) -> None:

@@ -215,3 +215,4 @@ class LoopsView(View):
             self.figure.show_loops(
                 loops, name, pins, self.measure.value, planes, self.session.snapshot.stored.fs_hz
             )
+            self.figure.point_at(self.session.pointer)

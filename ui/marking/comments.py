@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QInputDialog
-
 from ecgreview.errors import NotMeasurable
 from ecgreview.review.value_edits import set_values
 
 from ..plots.controls import Bar, button
 from ..plots.rows import RowList
 from ..session import Session, Topic
+from ..shell.questions import ask_text
 from ..view import View
 from ..words import clock
 from .history import show_stretch
@@ -52,9 +50,7 @@ class CommentsView(View):
         self.list.set_current(None)
         self.bar.setEnabled(False)
         if not self._comments:
-            raise NotMeasurable(
-                "there are no comments. Beat ▸ Comment adds one to the selected beat or stretch"
-            )
+            raise NotMeasurable("there are no comments. K adds one to the selected beat or stretch")
 
     def _jump(self, place: int) -> None:
         session, (start, _, note) = self.session, self._comments[place]
@@ -77,16 +73,7 @@ class CommentsView(View):
         _, key, note = self._comments[self.list.current]
 
         def keep(text: str) -> None:
-            changed = (
-                {**note, "text": text, "reader": self.session.review.ledger.reader} if text.strip() else None
-            )
+            changed = {**note, "text": text, "reader": self.session.review.ledger.reader}
             self.session.edit(set_values, "Edit a comment", {f"comment/{key}": changed}, note.get("beat"))
 
-        dialog = QInputDialog(self)
-        dialog.setWindowTitle("Edit the comment")
-        dialog.setLabelText("Comment:")
-        dialog.setTextValue(note["text"])
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.textValueSelected.connect(keep)
-        dialog.resize(460, dialog.height())
-        dialog.open()
+        ask_text(self, "Edit the comment", "Comment:", keep, note["text"])

@@ -2,7 +2,6 @@
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QProgressBar
 
 from ecgreview.review.queue import DOUBTFUL, priority, queue_rows, review_progress
 from ecgreview.signal.analysis import reason_text
@@ -19,15 +18,12 @@ _BUTTONS = {"queue_accept": "Accept  Space", "queue_reject": "Reject  X", "queue
 
 
 class QueueView(View):
-    follows = Topic.MARKS | Topic.SELECTION | Topic.STATE
+    follows = Topic.MARKS | Topic.SELECTION
 
     def __init__(self, session: Session, walk: QueueWalk, commands: ActionTable) -> None:
         super().__init__(session)
-        self.ids = np.empty(0, np.int64)
-        self.progress = QProgressBar(textVisible=False)
-        self.progress.setFixedSize(70, 7)
-        self.head = Bar(self.progress)
-        self.head.row.setContentsMargins(8, 3, 4, 3)
+        self.ids, self._walk = np.empty(0, np.int64), walk
+        self.head = Bar()
         self.list = RowList("Queue")
         self.list.set_columns(("Time", "Doubt", "Why"), ("00:00:00.0", "0.00", ""), (0, 1))
         self.list.chosen.connect(lambda row: walk.go_to(int(self.ids[row])))
@@ -48,7 +44,9 @@ class QueueView(View):
         if Topic.MARKS in topics:
             self._fill()
         place = np.flatnonzero(self.ids == self.session.beat)
-        self.list.set_current(int(place[0]) if len(place) else None)
+        self.list.set_current(
+            int(place[0]) if len(place) else None, scroll=self.session.beat == self._walk.entered
+        )
 
     def _fill(self) -> None:
         snapshot = self.session.snapshot
@@ -67,8 +65,11 @@ class QueueView(View):
         self.list.show_rows(len(rows), cell)
         self.list.setVisible(bool(len(rows)))
         self.done.setVisible(not len(rows))
-        total = state.reviewed + len(rows)
-        self.progress.setRange(0, max(total, 1))
-        self.progress.setValue(state.reviewed)
-        left = f"{state.doubtful_left:,} doubtful left" if state.doubtful_left else "No doubtful beat left"
-        self.head.say(f"{left} · {state.reviewed:,} of {total:,} reviewed")
+        self.head.say(_advice(state.doubtful_left, len(rows)))
+
+
+def _advice(doubtful: int, waiting: int) -> str:
+    """The status bar has the progress, and this the next step."""
+    if doubtful:
+        return f"{doubtful:,} doubtful left. N goes to the next, Q corrects at the pointer."
+    return "No doubtful beat left. Check the series, then confirm the rest." if waiting else ""

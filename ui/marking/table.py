@@ -41,14 +41,15 @@ class BeatTableView(View):
         self.list = BeatList("Beats")
         header = self.list.horizontalHeader()
         header.setSectionsClickable(True)
-        header.setSortIndicatorShown(True)
-        header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
-        header.sortIndicatorChanged.connect(self._sort)
+        header.sectionClicked.connect(self._sort)
+        header.setToolTip("Click a column to sort by it")
         self.list.chosen.connect(self._choose)
         self.box.addWidget(self.list)
 
-    def _sort(self, section: int, order: Qt.SortOrder) -> None:
-        self._sorted_by, self._descending = self.names[section], order == Qt.SortOrder.DescendingOrder
+    def _sort(self, section: int) -> None:
+        self._descending = self._sorted_by == self.names[section] and not self._descending
+        self._sorted_by = self.names[section]
+        self.list.horizontalHeader().viewport().update()
         self.list.scrollToTop()
         self.invalidate(Topic.TABLE)
 
@@ -83,7 +84,9 @@ class BeatTableView(View):
         headers = [*(title for title, _ in _FIRST.values()), *(column(name).label for name in values), "Why"]
         widest = [*(text for _, text in _FIRST.values()), *["−0.000"] * len(values), "n" * 40]
         self.list.set_columns(headers, widest, {0, *range(3, len(names) - 1)})
-        key = table.get(self._sorted_by, table["time_s"])
+        self._sorted_by = self._sorted_by if self._sorted_by in names else "time_s"
+        self.list.rows.arrows = {names.index(self._sorted_by): "▴▾"[self._descending]}
+        key = table[self._sorted_by]
         if key.dtype.kind != "f":
             key = np.unique(key.astype(str), return_inverse=True)[1]
         rows = np.argsort(-key if self._descending else key, kind="stable")

@@ -1,9 +1,12 @@
 """The way through the queue, one key a beat."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QObject
 
 from ecgreview.errors import EditError
 from ecgreview.review import beat_edits
+from ecgreview.review.edit import Proposal
 from ecgreview.review.queue import DOUBTFUL, correct, priority, queue_rows, review_progress, undoubtful_ids
 
 from ..session import Session, Topic
@@ -17,11 +20,13 @@ class QueueWalk(QObject):
         self.session = session
         self._skipped: set[int] = set()
         self._trail: list[int] = []
+        self.entered: int | None = None
+        """The beat to which the queue led last."""
         session.changed.connect(self._follow)
 
     def _follow(self, topics: Topic) -> None:
         if Topic.REVIEW in topics:
-            self._skipped, self._trail = set(), []
+            self._skipped, self._trail, self.entered = set(), [], None
 
     def _next(self) -> int | None:
         snapshot = self.session.snapshot
@@ -45,23 +50,23 @@ class QueueWalk(QObject):
     def _visit(self, beat: int) -> None:
         if self.session.beat is not None:
             self._trail.append(self.session.beat)
-        self._entered = beat
+        self.entered = beat
+        if self.session.display.median:
+            self.session.set_display(median=False)
         self.session.select(beat)
-
-    _entered: int | None = None
 
     def skip(self) -> None:
         """From a beat that the queue did not lead to, this goes to the queue's head."""
         session = self.session
-        if session.beat is not None and session.beat == self._entered:
+        if session.beat is not None and session.beat == self.entered:
             self._skipped.add(session.beat)
         self._advance()
 
     def back(self) -> None:
         if self._trail:
-            self._entered = self._trail.pop()
-            self._skipped.discard(self._entered)
-            self.session.select(self._entered)
+            self.entered = self._trail.pop()
+            self._skipped.discard(self.entered)
+            self.session.select(self.entered)
 
     def _advance(self) -> None:
         if (beat := self._next()) is not None:
@@ -70,10 +75,10 @@ class QueueWalk(QObject):
             self.session.select_many([])
             self.session.say("Every beat is reviewed")
 
-    def _settle(self, gesture: object, *arguments: object) -> None:
+    def _settle(self, gesture: Callable[..., Proposal], *arguments: object) -> None:
         session, before = self.session, review_progress(self.session.snapshot).doubtful_left
         several = session.selected.size > 0
-        edit = session.edit(gesture, *arguments)  # type: ignore[arg-type]
+        edit = session.edit(gesture, *arguments)
         if edit and several:
             session.select_many([])
             session.say(edit.title)

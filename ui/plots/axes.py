@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QRectF, Signal
 
 from ..words import clock
+from .canvas import Canvas
+from .colours import colour
 
 TIME_LABEL = "Time (min:s)"
 _TIME_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
@@ -19,10 +21,13 @@ class Axis(pg.AxisItem):
         super().__init__(orientation, maxTickLength=4)
         self.is_time = is_time
         self.enableAutoSIPrefix(False)
-        self.setStyle(maxTextLevel=0, tickAlpha=255, hideOverlappingLabels=False)
+        self.setStyle(maxTextLevel=0, tickAlpha=255, hideOverlappingLabels=False, autoExpandTextSpace=False)
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        least = abs(high - low) * (52 if self.orientation == "bottom" else 22) / max(size, 1)
+        room_px = (
+            max(size / 14, 52 if self.is_time else 42) if self.orientation == "bottom" else max(size / 9, 20)
+        )
+        least = abs(high - low) * room_px / max(size, 1)
         if not least > 0:
             return []
         decade = 10 ** np.floor(np.log10(least))
@@ -34,9 +39,29 @@ class Axis(pg.AxisItem):
             return [clock(value, int(spacing < 1)) if value >= 0 else "" for value in values]
         return [f"{round(value / spacing) * spacing + 0.0:.6g}".replace("-", "−") for value in values]
 
-    def ticks_in(self, size: float) -> list[float]:
+    def place(self, canvas: Canvas, numbered: bool) -> None:
+        """Lie along the canvas's frame, in its range, font and colours."""
+        frame, rect = canvas.frame, canvas.frame.rect
+        self.setPen(colour("grey", canvas.palette))
+        self.setTextPen(colour("muted", canvas.palette))
+        self.setStyle(tickFont=canvas.painter.font(), showValues=numbered)
+        if self.orientation == "bottom":
+            self.setHeight(30)
+            self.setGeometry(rect.left(), rect.bottom(), rect.width(), 30)
+            self.setRange(*frame.x_range)
+        else:
+            self.setWidth(rect.left())
+            self.setGeometry(0, rect.top(), rect.left(), rect.height())
+            self.setRange(*frame.y_range)
+
+    def boundingRect(self) -> QRectF:
+        """pyqtgraph drops a number that reaches outside this."""
+        return self.rect().adjusted(-20, -15, 20, 15)
+
+    def ticks(self) -> list[float]:
         if self._tickLevels is not None:
             return [at for at, _ in self._tickLevels[0]]
+        size = self.size().width() if self.orientation == "bottom" else self.size().height()
         return [at for _, level in self.tickValues(*self.range, size) for at in level]
 
 

@@ -87,7 +87,7 @@ class Canvas:
             case Bundle():
                 self.pen(layer.colour, 1 if self.vector else 0, layer.alpha)
                 x = self.frame.px(layer.x)
-                for y in self.frame.py(layer.y[:: len(layer.y) // layer.most_drawn + 1]):
+                for y in self.frame.py(layer.drawn):
                     self.polyline(x, y)
             case Band():
                 self._band(layer)

@@ -1,4 +1,4 @@
-"""What a plot shows besides its data: the header, the directions, and the selected beats."""
+"""What a plot shows besides its data: the header, the grid, the labels and the selected beats."""
 
 from collections.abc import Sequence
 
@@ -58,6 +58,29 @@ def draw_header(
     painter.drawText(QPointF(right - note_width, y), note)
     painter.restore()
     return title_rect
+
+
+def draw_grid(canvas: Canvas, across: Sequence[float], up: Sequence[float], square: bool) -> None:
+    frame, rect = canvas.frame, canvas.frame.rect
+    if square and len(up) > 1:
+        step = up[1] - up[0]
+        across = np.arange(np.ceil(frame.x_range[0] / step) * step, frame.x_range[1], step).tolist()
+    canvas.pen("grey", 1, 0.16)
+    for y in frame.py(np.array(up)):
+        canvas.painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
+    for x in frame.px(np.array(across)):
+        canvas.painter.drawLine(QLineF(x, rect.top(), x, rect.bottom()))
+
+
+def draw_axis_labels(canvas: Canvas, x_label: str, y_label: str) -> None:
+    painter, rect, line = canvas.painter, canvas.frame.rect, canvas.painter.fontMetrics().height()
+    centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
+    canvas.pen("muted")
+    painter.drawText(QRectF(rect.left(), rect.bottom() + line + 5, rect.width(), line), centred, x_label)
+    painter.save()
+    painter.rotate(-90)
+    painter.drawText(QRectF(-rect.bottom(), 4, rect.height(), line), centred, y_label)
+    painter.restore()
 
 
 def draw_compass(canvas: Canvas, words: Sequence[str]) -> None:

@@ -1,7 +1,7 @@
 """What a plot shows, as plain data that any thread may build. Colours are names from `colours`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,6 +56,10 @@ class Bundle:
     """Of more curves, an even sample is drawn. All can be selected."""
     legend: bool = False
 
+    @property
+    def drawn(self) -> np.ndarray:
+        return self.y[:: len(self.y) // self.most_drawn + 1]
+
 
 @dataclass(frozen=True)
 class Band:
@@ -99,6 +103,7 @@ def data_range(layers: Sequence[Layer], axis: str, robust: bool) -> tuple[float,
     """The extent along `x` or `y`. If `robust`, it leaves out points far from the rest."""
     bounds = []
     for layer in series_of(layers):
+        layer = replace(layer, y=layer.drawn) if isinstance(layer, Bundle) else layer
         known = np.isfinite(layer.x) & np.isfinite(layer.y)
         if robust and isinstance(layer, Points) and layer.left_out is not None:
             counted = known & ~layer.left_out

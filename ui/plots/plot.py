@@ -34,6 +34,7 @@ class Plot(Surface):
     _path: tuple[QPointF, ...] = ()
     _gesture = ""
     _rule = ""
+    _lasso = False
 
     def _rule_at(self, at: QPointF) -> Rule | None:
         frame = self.frame
@@ -56,6 +57,7 @@ class Plot(Surface):
             self.title_menu.popup(self.mapToGlobal(self.title_rect.bottomLeft().toPoint()))
         elif event.button() != Qt.MouseButton.RightButton and not self.message:
             self._path = (event.position(),)
+            self._lasso = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
             self._gesture = "pan" if event.button() == Qt.MouseButton.MiddleButton else "click"
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -70,8 +72,7 @@ class Plot(Surface):
             if (at - self._path[0]).manhattanLength() < _DRAG_PX:
                 return
             rule = self._rule_at(self._path[0])
-            lasso = event.modifiers() & Qt.KeyboardModifier.ControlModifier
-            self._gesture = "lasso" if lasso else "rule" if rule else "box"
+            self._gesture = "lasso" if self._lasso else "rule" if rule else "box"
             self._rule = rule.name if rule else ""
         if self._gesture == "pan":
             self._transform(self._path[-1], at, 1, None if self.link and not self._zoom["y"] else 1)

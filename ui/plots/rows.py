@@ -22,6 +22,8 @@ class _Model(QAbstractTableModel):
         self.headers: tuple[str, ...] = ()
         self.numeric: Collection[int] = ()
         self.count = 0
+        self.arrows: dict[int, str] = {}
+        """Marks the column by which the rows are sorted."""
         self.cell: Callable[[int, int], str] = lambda row, column: ""
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -41,7 +43,8 @@ class _Model(QAbstractTableModel):
             return None
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return _RIGHT if section in self.numeric else _LEFT
-        return None if role else self.headers[section]
+        arrow = self.arrows.get(section, "")
+        return None if role else f"{arrow} {self.headers[section]}".strip()
 
 
 class _Cells(QStyledItemDelegate):
@@ -106,7 +109,7 @@ class RowList(QTableView):
         self.rows.beginResetModel()
         self.rows.headers, self.rows.numeric, self.rows.count = tuple(headers), numeric, 0
         self.rows.endResetModel()
-        room = 30 if self.horizontalHeader().isSortIndicatorShown() else 16
+        room = 30 if self.horizontalHeader().sectionsClickable() else 16
         for column, (header, value) in enumerate(zip(headers, widest, strict=True)):
             width = self.fontMetrics().horizontalAdvance
             self.setColumnWidth(column, max(width(header) + room, width(value) + 16))

@@ -1,11 +1,10 @@
 """The drawing half of a plot: axes, range, header and layers. `Plot` adds the mouse."""
 
-import html
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QLineF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
@@ -13,18 +12,19 @@ from ..words import sentence
 from .axes import TIME_LABEL, Axis, TimeLink
 from .canvas import Canvas, Frame
 from .colours import colour
-from .decoration import draw_compass, draw_header, draw_selection
+from .decoration import draw_axis_labels, draw_compass, draw_grid, draw_header, draw_selection
 from .layers import Layer, data_range
 
 Range = tuple[float, float]
 
-_SMALL_PX = 200
+_SMALL_PX, _NARROW_PX = 200, 320
 
 
-class Surface(pg.PlotWidget):
+class Surface(pg.GraphicsView):
     """Labels name the quantity and its unit. With a `link`, x is time in seconds.
 
-    With `square`, a unit is as long on both axes.
+    With `square`, a unit is as long on both axes. The axes and the layers are each kept as a picture, so
+    that a new selection draws neither again, and an edit only the layers.
     """
 
     def __init__(
@@ -39,7 +39,9 @@ class Surface(pg.PlotWidget):
     ) -> None:
         self._ready = False
         self.x_axis, self.y_axis = Axis("bottom", x_label == TIME_LABEL), Axis("left")
-        super().__init__(axisItems={"bottom": self.x_axis, "left": self.y_axis}, enableMenu=False)
+        super().__init__(background=None)
+        self.addItem(self.x_axis)
+        self.addItem(self.y_axis)
         self.y_label, self.x_label, self.title, self.note, self.message = y_label, x_label, title, "", ""
         self.layers: tuple[Layer, ...] = ()
         self.overlay: tuple[Layer, ...] = ()
@@ -63,32 +65,39 @@ class Surface(pg.PlotWidget):
         self._picture: QPixmap | None = None
         self._x_axis_shown = True
         self._readout = ""
-        self.view_box = self.plotItem.vb
-        self.view_box.disableAutoRange()
-        self.view_box.invertY(y_down)
-        self.plotItem.hideButtons()
+        self._content: tuple = ()
+        self._area = QRectF(0, 0, 1, 1)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self._ready = True
         self._restyle()
         self.set_link(link)
 
+    def close(self) -> bool:
+        """pyqtgraph would take the viewport away, though events still arrive."""
+        return QWidget.close(self)
+
     def sizeHint(self) -> QSize:
-        return QSize(260, 150)
+        return self.minimumSizeHint()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(90, 56)
+        return QSize(70, 50)
 
     def show_layers(self, layers: Iterable[Layer], note: str = "", empty: str = "Nothing to show") -> None:
         """Replace the content. The zoom stays. `empty` is said if the layers hold no value."""
-        self.layers, self.note, self.stale = tuple(layers), note, False
+        content, self.stale = (tuple(layers), note, empty), False
+        if content == self._content:
+            self._apply_range()
+            return
+        self._content, self._picture = content, None
+        self.layers, self.note = content[:2]
         ranges = {
             axis: data_range(self.layers, axis, axis == "y" or not self.x_axis.is_time) for axis in "xy"
         }
         self.message = "" if ranges["y"] else sentence(empty)
         for axis, wanted in ranges.items():
             if wanted:
-                self._fitted[axis] = steady(self._fitted[axis], wanted)
+                self._fitted[axis] = _steady(self._fitted[axis], wanted)
         self._apply_range()
 
     def say(self, message: str) -> None:
@@ -104,6 +113,11 @@ class Surface(pg.PlotWidget):
         if stale != self.stale:
             self.stale = stale
             self.viewport().update()
+
+    def fix_range(self, x: Range | None = None, y: Range | None = None) -> None:
+        """Show this range in place of the data's, until the user zooms."""
+        self.fixed = {"x": x, "y": y}
+        self._apply_range()
 
     def set_readout(self, text: str) -> None:
         """The current beat's value, for the header of a plot without a note."""
@@ -148,23 +162,20 @@ class Surface(pg.PlotWidget):
     @property
     def frame(self) -> Frame:
         low, high = self._ranges["y"]
-        rect = self.view_box.mapRectToScene(self.view_box.rect())
-        return Frame(rect, self._ranges["x"], (high, low) if self.y_down else (low, high))
+        return Frame(self._area, self._ranges["x"], (high, low) if self.y_down else (low, high))
 
     def _apply_range(self) -> None:
         x, y = (self._zoom[axis] or self.fixed[axis] or self._fitted[axis] for axis in "xy")
         if self.link:
             x = self.link.zoom or self.link.whole or x
         if self.square:
-            width, height = max(self.view_box.width(), 1), max(self.view_box.height(), 1)
+            width, height = self._area.width(), self._area.height()
             unit = max((x[1] - x[0]) / width, (y[1] - y[0]) / height)
             x = (sum(x) - unit * width) / 2, (sum(x) + unit * width) / 2
             y = (sum(y) - unit * height) / 2, (sum(y) + unit * height) / 2
         if {"x": x, "y": y} != self._ranges:
             self._ranges = {"x": x, "y": y}
-            self.view_box.setRange(xRange=x, yRange=y, padding=0)
             self._axes_picture = None
-        self._picture = None
         self.viewport().update()
 
     @property
@@ -174,33 +185,23 @@ class Surface(pg.PlotWidget):
         return font
 
     def _y_label_fits(self) -> bool:
-        return QFontMetrics(self.small_font).horizontalAdvance(self.y_label) < self.height() - 50
+        """Otherwise it joins the title."""
+        metrics = QFontMetrics(self.small_font)
+        room = self.height() - metrics.height() * (3.6 if self._x_axis_shown else 1.6)
+        return self.width() >= _NARROW_PX and metrics.horizontalAdvance(self.y_label) < room
 
     @property
     def _bare(self) -> bool:
         return bool(self.grid_unit) and min(self.width(), self.height()) < _SMALL_PX
 
     def _restyle(self) -> None:
-        palette, font = self.palette(), self.small_font
-        line, digit = QFontMetrics(font).height(), QFontMetrics(font).horizontalAdvance("0")
-        if self.backgroundBrush().color() != colour("paper", palette):
-            self.setBackground(colour("paper", palette))
-        y_label = self.y_label if self._y_label_fits() else ""
-        for axis, label in ((self.y_axis, y_label), (self.x_axis, self.x_label * self._x_axis_shown)):
-            axis.setPen(colour("grey", palette))
-            axis.setTextPen(colour("muted", palette))
-            axis.setTickFont(font)
-            axis.label.setFont(font)
-            axis.setLabel(html.escape(label) or None)
-        self.x_axis.setStyle(showValues=self._x_axis_shown)
-        self.x_axis.setHeight(2 * line + 8 if self._x_axis_shown else 6)
-        self.y_axis.setWidth(line + 5 * digit + 6)
-        if self._bare:
-            self.x_axis.setHeight(0)
-            self.y_axis.setWidth(0)
-        self.plotItem.layout.setContentsMargins(2, line + 5, 4 if self._bare else 12, 1)
-        self.plotItem.layout.activate()
-        self._axes_picture = None
+        metrics = QFontMetrics(self.small_font)
+        line, digit = metrics.height(), metrics.horizontalAdvance("0")
+        left = (line + 4) * (self.width() >= _NARROW_PX) + 5 * digit + 8
+        bottom = 2 * line + 8 if self._x_axis_shown else 7
+        left, right, bottom = (4, 4, 3) if self._bare else (left, 14, bottom)
+        size = max(self.width() - left - right, 1), max(self.height() - line - 5 - bottom, 1)
+        self._area, self._axes_picture = QRectF(left, line + 5, *size), None
         self._apply_range()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -240,21 +241,16 @@ class Surface(pg.PlotWidget):
         self._draw_content(canvas)
 
     def _draw_axes(self, canvas: Canvas) -> None:
-        whole, frame = QRectF(QWidget.rect(self)), canvas.frame
-        painter, rect = canvas.painter, frame.rect
+        painter = canvas.painter
+        painter.setFont(self.small_font)
+        self.x_axis.place(canvas, self._x_axis_shown)
+        self.y_axis.place(canvas, True)
+        draw_grid(canvas, self.x_axis.ticks(), self.y_axis.ticks(), self.square)
         if not self._bare:
-            self.scene().prepareForPaint()
+            whole = QRectF(0, 0, self.width(), self.height())
             self.scene().render(painter, whole, whole)
-        canvas.pen("grey", 1, 0.16)
-        up = self.y_axis.ticks_in(rect.height())
-        for y in frame.py(np.array(up)):
-            painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
-        across = self.x_axis.ticks_in(rect.width())
-        if self.square and len(up) > 1:
-            step = up[1] - up[0]
-            across = list(np.arange(np.ceil(frame.x_range[0] / step) * step, frame.x_range[1], step))
-        for x in frame.px(np.array(across)):
-            painter.drawLine(QLineF(x, rect.top(), x, rect.bottom()))
+            labels = self.x_label * self._x_axis_shown, self.y_label * self._y_label_fits()
+            draw_axis_labels(canvas, *labels)
 
     def _draw_content(self, canvas: Canvas, menu: bool = False) -> None:
         painter = canvas.painter
@@ -269,10 +265,11 @@ class Surface(pg.PlotWidget):
             return
         title, note = self.title, self.note
         if self._bare:
-            ticks = self.y_axis.ticks_in(canvas.frame.rect.height())
+            ticks = self.y_axis.ticks()
             note = f"grid {ticks[1] - ticks[0]:.3g} {self.grid_unit}" if len(ticks) > 1 else note
         elif not self._y_label_fits():
-            title = self.y_label if self.y_label.startswith(title) else f"{title}, {self.y_label}"
+            unit = self.y_label[self.y_label.rfind(" (") :] if " (" in self.y_label else ""
+            title = title + unit if title else self.y_label
         painter.save()
         painter.setClipRect(canvas.frame.rect.toAlignedRect())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -299,7 +296,7 @@ class Surface(pg.PlotWidget):
             canvas.draw(passing)
 
 
-def steady(shown: Range, wanted: Range) -> Range:
+def _steady(shown: Range, wanted: Range) -> Range:
     """Keep the range while the data fit it well, so that one edit does not move every point."""
     low, high = wanted
     margin = 0.08 * (high - low) or max(0.05 * abs(low), 1e-3)

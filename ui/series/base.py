@@ -25,7 +25,7 @@ from ..view import View
 from .columns import column
 
 STAGE_COLOURS = {"rest": "ink", "exercise": "orange", "peak": "red", "recovery": "blue", "median": "ink"}
-_BEAT_ACTIONS = ("confirm", "reject", "restore")
+_BEAT_ACTIONS = ("confirm", "reject", "restore", "label", "delete_beat")
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +127,7 @@ class PlotView(View):
         def show(result: tuple[Stages | None, Fits]) -> None:
             stages, self.fits = result
             moved, self.stages = stages != self.stages, stages
-            if moved or self.fits.contents:
+            if moved or self.fits.contents or any(plot.message for plot in self.plots.values()):
                 self.draw_plots()
             self.show_extra(self.fits.extra)
 
@@ -135,11 +135,12 @@ class PlotView(View):
 
     def draw_plots(self) -> None:
         quick, bands = self.points(), self._bands()
+        otherwise = "measuring…" if self.stale or self.session.stale else "no beat that counts has a value"
         for key, plot in self.plots.items():
             now, fitted = quick.get(key, Content()), self.fits.contents.get(key, Content())
             layers = (*(bands if plot.link else ()), *now.layers, *fitted.layers)
             note = " · ".join(filter(None, (now.note, fitted.note)))
-            plot.show_layers(layers, note, fitted.empty or now.empty or "measuring…")
+            plot.show_layers(layers, note, fitted.empty or now.empty or otherwise)
 
     def _bands(self) -> list[Band]:
         snapshot = self.session.snapshot
@@ -174,8 +175,6 @@ class PlotView(View):
         owner = self.session.parent()
         if commands := getattr(owner, "commands", None):
             menu.addActions([commands[name] for name in _BEAT_ACTIONS if name in commands])
-            if labels := commands.menus.get("Beat/Label"):
-                menu.addMenu(labels)
 
 
 def beat_points(snapshot: Snapshot, name: str, x: np.ndarray, y: np.ndarray, **style: Any) -> Points:
