@@ -11,7 +11,7 @@ from .examples import read_examples, read_noise
 from .fitting import fit
 from .folds import FOLDS
 
-STEPS = 6000
+STEPS = 4000
 
 
 def main() -> None:

@@ -8,7 +8,8 @@ import wfdb
 from numpy.lib.stride_tricks import sliding_window_view
 from wfdb.processing import xqrs_detect
 
-from ecgreview.signal.delineation.windows import RATE_HZ, T_END, bridge_gaps, rate_ratio, to_working_rate
+from ecgreview.signal.delineation.resampling import bridge_gaps, rate_ratio, resample
+from ecgreview.signal.delineation.windows import RATE_HZ, T_END
 
 from .folds import folds
 
@@ -123,8 +124,8 @@ def read_examples(database: Path) -> Examples:
         else:
             marks = _annotations(database / name, "q1c")
             by_lead = np.full((len(marks), 2, 5), np.nan)
-        ratio = rate_ratio(record.fs)
-        found = _record_examples(to_working_rate(signal, ratio), marks * float(ratio), by_lead * float(ratio))
+        ratio = rate_ratio(record.fs, RATE_HZ)
+        found = _record_examples(resample(signal, ratio), marks * float(ratio), by_lead * float(ratio))
         rows += [(*example, number, fold) for example in found]
     *arrays, record_numbers, record_folds = zip(*rows, strict=True)
     return Examples(
@@ -137,6 +138,6 @@ def read_noise(database: Path) -> np.ndarray:
     kinds = []
     for name in ("bw", "ma", "em"):
         record = wfdb.rdrecord(str(database / name))
-        noise = to_working_rate(record.p_signal.T.astype(np.float32), rate_ratio(record.fs))
+        noise = resample(record.p_signal.T.astype(np.float32), rate_ratio(record.fs, RATE_HZ))
         kinds.append(((noise - noise.mean(axis=1, keepdims=True)) / noise.std(axis=1, keepdims=True)).ravel())
     return np.array(kinds)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh
+from numpy.linalg import eigh
 
 from .wavelet import wavelet_marks
 from .windows import R_AT, RATE_HZ, WIDTH, Block
@@ -53,9 +53,10 @@ def _direction(covariance: np.ndarray, differences: np.ndarray) -> np.ndarray:
     if not differences.any():
         return eigh(covariance)[1][:, -1]
     # The ridge goes on both sides, so that a direction without signal is not taken for a periodic one.
-    ridge = _RIDGE * np.eye(len(covariance)) / len(covariance)
-    scale = np.trace(covariance)
-    weights = eigh(differences + 2 * ridge * scale, covariance + ridge * scale)[1][:, 0]
+    ridge = _RIDGE * np.eye(len(covariance)) * covariance.diagonal().mean()
+    power, basis = eigh(covariance + ridge)
+    white = basis / np.sqrt(power)
+    weights = white @ eigh(white.T @ (differences + 2 * ridge) @ white)[1][:, 0]
     return weights / np.linalg.norm(weights)
 
 

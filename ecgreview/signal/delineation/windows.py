@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal import firwin, resample_poly
 
 from ...leads import LIMB
 from ...recording import Recording
+from .resampling import bridge_gaps, rate_ratio, resample
 
 RATE_HZ = 250.0
 """The working rate. Positions within a window count its samples, and are NaN where unknown."""
@@ -52,40 +50,11 @@ def independent_leads(names: Sequence[str], usable: Sequence[int]) -> list[int]:
     return [int(i) for i in usable if i not in limbs[2:]]
 
 
-def rate_ratio(fs_hz: float) -> Fraction:
-    """Return a simple ratio that brings `fs_hz` to within about 1 % of the working rate."""
-    return 1 / Fraction(fs_hz / RATE_HZ).limit_denominator(25)
-
-
-@cache
-def _low_pass(factor: int) -> np.ndarray:
-    return firwin(10 * factor + 1, 1 / factor, window=("kaiser", 6.0)).astype(np.float32)
-
-
-def bridge_gaps(values: np.ndarray) -> None:
-    """Replace each NaN of leads × samples by the straight line between the samples around it."""
-    missing = np.isnan(values)
-    for lead in np.flatnonzero(missing.any(axis=1)):
-        gaps, known = np.flatnonzero(missing[lead]), np.flatnonzero(~missing[lead])
-        values[lead, gaps] = np.interp(gaps, known, values[lead, known]) if len(known) else 0
-
-
-def to_working_rate(values: np.ndarray, ratio: Fraction) -> np.ndarray:
-    """Resample leads × samples, keeping the time of the first sample."""
-    if ratio == 1:
-        return values
-    # An offset would come out as ripple, as the filter's phases differ a little in gain.
-    level = values.mean(axis=1, keepdims=True)
-    taps = _low_pass(max(ratio.numerator, ratio.denominator))
-    resampled = resample_poly(values - level, *ratio.as_integer_ratio(), axis=1, window=taps, padtype="edge")
-    return resampled.astype(np.float32, copy=False) + level
-
-
 def _read(
     recording: Recording, leads: Sequence[int], start: int, count: int, bounds: np.ndarray
 ) -> np.ndarray:
     """Return leads × `count` working samples from `start` on, held level beyond the segment's `bounds`."""
-    ratio = rate_ratio(recording.fs_hz)
+    ratio = rate_ratio(recording.fs_hz, RATE_HZ)
     up, down = ratio.as_integer_ratio()
     piece = max(_READ_VALUES // len(recording.leads) // down, 64) * down
     margin = -(-16 // up) * down
@@ -98,7 +67,7 @@ def _read(
         values[:, max(bounds[1] - first + margin, 0) :] = np.nan
         bridge_gaps(values)
         kept = slice(margin // down * up, (margin + last - first) // down * up)
-        pieces.append(to_working_rate(values, ratio)[:, kept])
+        pieces.append(resample(values, ratio)[:, kept])
     return np.concatenate(pieces, axis=1)
 
 
@@ -118,7 +87,7 @@ def read_blocks(
     """Yield the windows of all beats, in order."""
     if not len(r):
         return
-    step = float(1 / rate_ratio(recording.fs_hz))
+    step = float(1 / rate_ratio(recording.fs_hz, RATE_HZ))
     segment = recording.segment_of(r)
     edges = np.array([*(s.start_sample for s in recording.segments), recording.n_samples])
     rr = np.where(np.diff(segment) == 0, np.diff(r), np.inf)
