@@ -24,6 +24,7 @@ from ecgreview.signal.pipeline import analyse
 from ecgreview.simulate import simulate
 from tests.measures.builders import edited, snapshot_with
 from tests.shared_data import EXERCISE_RECORDS, SHARED, exercise_test
+from training.delineation.folds import folds, held_out
 
 
 def show(name, figure, target=""):
@@ -55,7 +56,8 @@ def exercise_tests(noise, lag_s):
     errors, summaries = [], []
     for record in EXERCISE_RECORDS:
         header = exercise_test(record, noise, lag_s)
-        _, table, summary = measured(header, vcg="dower")
+        with held_out(folds(SHARED / "data" / "ludb")[str(record)]):
+            _, table, summary = measured(header, vcg="dower")
         errors.append(angle_errors(header, table))
         summaries.append(summary)
     truth = json.loads(header.with_suffix(".truth.json").read_text())
