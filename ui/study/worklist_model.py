@@ -31,6 +31,8 @@ class WorklistModel(QAbstractTableModel):
         return len(HEADINGS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return None
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return self._alignment(section)
         return HEADINGS[section] if role == Qt.ItemDataRole.DisplayRole else None

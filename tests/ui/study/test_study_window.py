@@ -6,7 +6,7 @@ import numpy as np
 import wfdb
 from PySide6.QtWidgets import QLabel, QLineEdit
 
-from ecgreview.study.study import STUDY_FOLDER
+from ecgreview.study.study import STUDY_FOLDER, Study
 from tests.reviews import mark, plain_review
 from tests.studies import recordings_folder
 
@@ -138,3 +138,15 @@ def test_one_project_holds_readings_and_a_sign_off_is_reopened_with_a_reason(use
     user.press("Ctrl+5")
     user.settle()
     assert window.pages["agreement"].differing.model().rowCount() == 1
+
+
+def test_a_list_with_bad_files_names_each_cause_and_can_be_filtered(user, tmp_path):
+    folder = recordings_folder(tmp_path / "study", ["good"])
+    for number in range(30):
+        (folder / f"bad{number}.hea").write_text("not a header")
+    user.open(Study.create(folder).folder)
+    worklist = user.window.pages["worklist"]
+    assert "30 failed, 1 to read" in worklist.counts.text()
+    assert worklist.model.index(0, 5).data().strip()
+    fill_in(user, worklist.search, "to read")
+    assert [entry.name for entry in worklist.desk.order] == ["good"]
