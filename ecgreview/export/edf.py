@@ -110,6 +110,12 @@ def _field(text: object, width: int) -> bytes:
     return re.sub(r"[^ -~]", "_", "".join(letters)).encode()[:width].ljust(width)
 
 
+def _physical_range(low_mv: float, high_mv: float) -> tuple[str, str, str]:
+    """In µV, the eight characters need not spend one on a decimal point."""
+    unit, scale = ("uV", 1000) if max(abs(low_mv), abs(high_mv)) < 9999 else ("mV", 1)
+    return unit, _short(low_mv * scale), _short(high_mv * scale)
+
+
 def _long_date(date: datetime | None) -> str:
     return f"{date.day:02}-{MONTHS[date.month - 1]}-{date.year:04}" if date else "X"
 
@@ -133,8 +139,7 @@ def _header(
         (
             f"ECG {lead}" if lead in STANDARD else lead,
             "",
-            "mV",
-            *(_short((count - zero) * step) for count in (low, high)),
+            *_physical_range((low - zero) * step, (high - zero) * step),
             low,
             high,
             MISSING_MARK if counts.has_missing else "",

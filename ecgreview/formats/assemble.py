@@ -130,7 +130,8 @@ def _named(
     known = {name.casefold(): index for name, index in zip(own, channels, strict=True)}
     wanted = [canonical(name).casefold() for name in names]
     if all(name in known for name in wanted) and not (numbered and len(names) == len(channels)):
-        return {known[name]: channels[known[name]] for name in wanted}
+        spelt = dict(zip(channels, own, strict=True))
+        return {known[name]: replace(channels[known[name]], name=spelt[known[name]]) for name in wanted}
     for indices in (list(channels), ecg):
         if len(indices) == len(names):
             pairs = zip(indices, names, strict=True)

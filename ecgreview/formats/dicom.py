@@ -1,6 +1,8 @@
 """DICOM waveforms (PS3.3 C.10.9), through pydicom."""
 
 import re
+import zlib
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,7 @@ from pydicom import Dataset
 from .cart import LEAD_CODES, cart_facts, compact_date, sex_letter
 from .options import ReadOptions
 from .refusal import library_errors
-from .source import Channel, Damaged, Source, check_channel_count, check_loaded, columns_of
+from .source import Channel, Damaged, Source, check_channel_count, check_loaded, columns_of, read_whole
 
 _TYPES = {"SB": "i1", "UB": "u1", "SS": "i2", "US": "u2", "SL": "i4", "UL": "u4"}
 _MEASURES = {
@@ -22,9 +24,10 @@ _MEASURES = {
 
 
 def read(path: Path, options: ReadOptions) -> Source:
-    check_loaded(path.stat().st_size)
+    data = read_whole(path)
+    _check_deflated(data)
     with library_errors("DICOM"):
-        file = pydicom.dcmread(path, force=True)
+        file = pydicom.dcmread(BytesIO(data), force=True)  # from a file it would allocate any claimed length
         groups = list(file.get("WaveformSequence") or [])
         if not groups:
             raise Damaged(
@@ -45,6 +48,16 @@ def read(path: Path, options: ReadOptions) -> Source:
                 f"The file has {others + 1} groups of waveforms, of which the largest is read."
             )
     return source
+
+
+def _check_deflated(data: bytes) -> None:
+    """pydicom inflates without a limit."""
+    start = 144 + int.from_bytes(data[140:144], "little")
+    if pydicom.uid.DeflatedExplicitVRLittleEndian.encode() in data[:4096]:
+        stream, size = zlib.decompressobj(-zlib.MAX_WBITS), 0
+        for at in range(start, len(data), 2**14):
+            size += len(stream.decompress(data[at : at + 2**14]))
+            check_loaded(size)
 
 
 def _is_derived(group: Dataset) -> bool:

@@ -1,7 +1,6 @@
 """Find each recording of some files and folders once, and name its outputs."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,9 +11,10 @@ from .readers import TEXT, WFDB, Head, reader_for
 from .reading import locate
 from .refusal import refusing
 from .source import Damaged
+from .text_sniffing import holds_samples
 from .wfdb_header import read_header
 
-_RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".scp", ".dcm", ".acq", ".ecg")
+_RECORDING_SUFFIXES = (".hea", ".edf", ".bdf", ".scp", ".dcm", ".acq", ".ecg", ".mat", ".npy", ".npz")
 """A damaged file of such a name is listed, so that it gets its error and is not passed over."""
 _NOT_RECORDINGS = (
     ".ecgr",
@@ -108,15 +108,7 @@ def is_recording(path: Path, beside_header: bool = False) -> bool:
         return suffix in _RECORDING_SUFFIXES
     reader = reader_for(head)
     if reader is None:
-        return suffix in _RECORDING_SUFFIXES and not beside_header
+        return suffix in (*_RECORDING_SUFFIXES, ".dat") and not beside_header
     if reader is TEXT:
-        return suffix in _RECORDING_SUFFIXES or _holds_samples(head)
+        return suffix in _RECORDING_SUFFIXES or holds_samples(path)
     return reader is not WFDB or not beside_header
-
-
-def _holds_samples(head: Head) -> bool:
-    """Whether text is mostly numbers, and not a table of beats, marks or positions."""
-    if re.search(r"\b(r_sample|beat_id|qrs_onset\w*|qt_ms)\b", head.text[:2000]):
-        return False
-    letters = len(re.findall(r"[^\W\d_eE]", head.text[-2000:]))
-    return len(head.data) > 8000 and letters < 40

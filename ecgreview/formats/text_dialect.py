@@ -3,22 +3,32 @@
 import csv
 import math
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
-COMMENT = re.compile(r"""\s*["']?(#(?!N/A|NUM|DIV|VALUE|\s*[,;\t])|%|//)""")
+COMMENT = re.compile(r"""\s*["']?(#(?!N/A|NUM!|DIV/|VALUE!|REF!|\s*[,;\t])|%|//)""")
 _EMPTY = re.compile(r"""[\s,;|"']*""")
 _NUMBER = re.compile(r"[-+−–(]?\d[\d.,'’ \xa0\u202f]*([eEdD][-+−]?\d+)?\)?|[-+−–]?[.,]\d+([eE][-+]?\d+)?")
-_MISSING = re.compile(r"|[-+]?(nan|inf|infinity)|n/?a|#n/a|#num!|null|none|[-–—?.]|--+", re.I)
+_MISSING = re.compile(r"|[-+]?(nan|inf|infinity)|n/?a|#n/a|#[a-z/0]+[!?]|null|none|[-–—?.]|--+", re.I)
 _GROUPED = r"[-+−]?[1-9]\d{{0,2}}(\{0}\d{{3}})+"
 _PLAIN = str.maketrans({"−": "-", "–": "-", "(": "-", "D": "e", "d": "e"} | dict.fromkeys(")'’ \xa0\u202f"))
 SPACES = " "
 
 
+def _bare(cell: str) -> str:
+    """Without full-width digits, and without a unit after the number."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell)
+    return re.sub(r"(?<=\d) ?[muμ]?[sV]$", "", cell) if cell.endswith(("s", "V")) else cell
+
+
 def is_number(cell: str) -> bool:
+    cell = _bare(cell)
     if not _NUMBER.fullmatch(cell):
         return False
-    return not re.search(r" (?!\d{3}(\D|$))|[.,]\d+ |\..*\..*\.|,.*,.*,", cell)
+    return not re.search(r",$| (?!\d{3}(\D|$))|[.,]\d+ |\..*\..*\.|,.*,.*,", cell)
 
 
 def is_missing(cell: str) -> bool:
@@ -54,6 +64,7 @@ class Dialect:
         """Return a cell's value, or NaN where it holds none."""
         if not is_number(cell):
             return math.nan
+        cell = _bare(cell)
         grouping = "," if self.decimal == "." else "."
         if self.decimal in cell or re.fullmatch(_GROUPED.format(grouping), cell):
             cell = cell.replace(grouping, "")
@@ -75,7 +86,7 @@ def _unquoted(cell: str) -> str:
 
 def detect_dialect(lines: list[str]) -> Dialect:
     """Find the dialect of lines that hold no comments or empty rows."""
-    sample = lines if len(lines) <= 60 else lines[:2] + lines[2 :: len(lines) // 50]
+    sample = lines[:] if len(lines) <= 60 else lines[:2] + lines[2 :: len(lines) // 50]
     sample = [
         line[:4000].rpartition(" ")[0] or line[:4000] if len(line) > 20_000 else line for line in sample
     ]
@@ -92,8 +103,10 @@ def detect_dialect(lines: list[str]) -> Dialect:
         separator = SPACES
     elif separator == "," and _is_one_column(lines):
         separator = ""
+    marks = {".", ","} - {separator}
+    sample += islice((line[:4000] for line in lines if any(mark in line for mark in marks)), 100)
     cells = [cell for line in sample for cell in Dialect(separator).split(line) if is_number(cell)]
-    return Dialect(separator, _decimal_mark(cells))
+    return Dialect(separator, _decimal_mark(cells, separator))
 
 
 def _fit(dialect: Dialect, lines: list[str]) -> tuple[float, float]:
@@ -125,7 +138,7 @@ def _is_one_column(lines: list[str]) -> bool:
     return telling or all(line.endswith(",0") for line in body)
 
 
-def _decimal_mark(numbers: list[str]) -> str:
+def _decimal_mark(numbers: list[str], separator: str) -> str:
     """The mark that is used in a way in which no grouping of thousands could be."""
     for cell in numbers:
         if "," in cell and "." in cell:
@@ -136,6 +149,11 @@ def _decimal_mark(numbers: list[str]) -> str:
     }
     if any(plain.values()):
         return max(plain, key=plain.__getitem__)
-    commas = sum("," in cell for cell in numbers)
-    ungrouped = any(re.fullmatch(r"-?\d{4,}", cell) for cell in numbers)
-    return "," if commas and (ungrouped or commas == len(numbers)) else "."
+    # Each mark has three digits after it. It groups thousands if whole numbers come close to 1000 and stop.
+    largest = max(
+        (int(match[1]) for cell in numbers if (match := re.fullmatch(r"-?(\d{1,9})", cell))), default=0
+    )
+    grouped = 500 <= largest < 1000
+    if any("," in cell for cell in numbers):
+        return "." if grouped or (separator == "," and largest) else ","
+    return "," if grouped and separator in (";", "\t") and any("." in cell for cell in numbers) else "."

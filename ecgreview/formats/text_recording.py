@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -116,6 +117,7 @@ def _stated_rate(remarks: str) -> float | None:
 
 def _channel(label: str, unit: str, fs_hz: float | None) -> Channel:
     """Split a heading such as `II (mV)` or `V1_uV` into name and unit."""
+    label = unicodedata.normalize("NFKC", label)
     match = re.fullmatch(r"(.*?)(?:\s*[\[(](.+)[\])]|[ _/]+(?:in )?([muµμ]V|\w*volts?))", label, re.I)
     if match and (match[3] or mv_per_unit(match[2]) or not is_ecg_name(label)):
         label, unit = match[1], match[2] or match[3]

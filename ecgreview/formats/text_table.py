@@ -141,7 +141,9 @@ def _shape(row: list[str]) -> tuple[bool, ...]:
 
 
 def _is_footer(row: list[str], model: list[str]) -> bool:
-    return bool(row) and _shape(row)[0] and (not _shape(model)[0] or (len(row) == 1 < len(model)))
+    if not row or not _shape(row)[0]:
+        return False
+    return len(row) == 1 < len(model) or not _shape(model)[0]
 
 
 def _find_start(head: list[list[str]], usual: int) -> tuple[int | None, int | None, int]:
@@ -162,24 +164,29 @@ def _find_start(head: list[list[str]], usual: int) -> tuple[int | None, int | No
 
     first = next((index for index in valued if fits(index)), valued[0])
     above = [index for index in range(first) if len(head[index]) >= min(usual, 2)]
-    while len(above) > 1 and above[-1] == first - 1 and not words and not any(shapes[first - 1]):
+    while len(above) > 1 and not any(shapes[above[-1]]) and not _is_units(head[above[-1]]):
         first = above.pop()  # a row of missing values
     units_at = None
     if above and _is_units(head[above[-1]]) and (len(above) > 1 or all(map(mv_per_unit, head[above[-1]]))):
         units_at = above.pop()
-    named = [index for index in above if not _has_values(head[index]) or sum(shapes[index]) == 1 < usual]
-    named = [index for index in named if len(head[index]) >= usual and any(shapes[index])]
+    full = [index for index in above if len(head[index]) >= usual and any(shapes[index])]
+    named = [index for index in full if not _has_values(head[index])]
+    named = named or [index for index in full if sum(shapes[index]) == 1 < usual]  # such as: time,1,2,3
     if usual == 1:
         named = [index for index in named if re.fullmatch(r"[^:=]{1,30}", head[index][0])]
-    if words and named:
-        # Rows of words alone, under the header, are rows whose numbers are empty.
-        header_at = max(named, key=lambda index: (sum(map(bool, head[index])), index))
-        return header_at, units_at, max(header_at, units_at or 0) + 1
-    return (named[-1] if named else None), units_at, first
+    if not named:
+        return None, units_at, first
+    # Where some columns hold words, so may a whole row of values, and the header is the fullest row.
+    header_at = max(named, key=lambda index: (sum(map(bool, head[index])) if words else 0, index))
+    # Under the header only a remark in one cell is skipped: a faulty first row must get its error.
+    below = range(max(header_at, units_at or 0) + 1, first)
+    return header_at, units_at, next((i for i in below if len(head[i]) > 1 or not any(shapes[i])), first)
 
 
 def _is_units(row: list[str]) -> bool:
-    return any(row) and all(_UNIT.fullmatch(cell) or mv_per_unit(cell) for cell in row)
+    in_volts = sum(bool(mv_per_unit(cell)) and cell != "V" for cell in row)  # V is a lead's name too
+    known = all(_UNIT.fullmatch(cell) or mv_per_unit(cell) for cell in row)
+    return any(row) and (known or in_volts >= len(row) / 3)
 
 
 def _commented_header(remarks: list[str], dialect: Dialect, width: int) -> list[str]:

@@ -22,7 +22,7 @@ def sample_values(table: TextTable, notes: list[str]) -> tuple[np.ndarray, set[i
         cells = [row[column] for row in sample if column < len(row) and not is_missing(row[column])]
         if cells and all(CLOCK.fullmatch(cell) for cell in cells):
             clocks.add(column)
-        elif sum(map(is_number, cells)) < len(cells) / 2:
+        elif sum(map(is_number, cells)) < len(cells) / 2 or (not cells and column >= usual):
             words.add(column)
     values = None if words else _quickly(table, lines, clocks)
     if values is None:

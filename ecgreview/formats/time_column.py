@@ -78,8 +78,10 @@ def rate_from_times(source: Source, times: np.ndarray, unit_s: float | None) -> 
 
 def _timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
     """Fit the rate to all the times, since each may be rounded. None where they may only count samples."""
-    if len(times) < 3 or not np.isfinite(times).all():
+    known = np.flatnonzero(np.isfinite(times))
+    if len(known) < max(3, len(times) / 2):
         return None
+    times = np.interp(np.arange(known[0], known[-1] + 1), known, times[known])
     steps = np.diff(times)
     if (steps < 0).any():
         raise _UnevenTimes(f"has times that run backwards at sample {np.argmax(steps < 0) + 2:,}")
@@ -105,5 +107,8 @@ def _timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
         1e-7 if exact and np.ptp(steps) < tick * 1e-6 else 0.5 * tick / step / max(map(len, runs))
     )
     fs_hz = next((round(fs_hz, d) for d in range(4) if abs(round(fs_hz, d) - fs_hz) <= slack), fs_hz)
-    runs_s = [(start / fs_hz, float(times[start] - times[0]) * unit_s) for start in starts]
-    return Timing(float(fs_hz), runs_s if len(starts) > 1 else [])
+    runs_s = [
+        ((known[0] + start) / fs_hz, known[0] / fs_hz + (times[start] - times[0]) * unit_s)
+        for start in starts[1:]
+    ]
+    return Timing(float(fs_hz), [(0.0, 0.0), *runs_s] if runs_s else [])

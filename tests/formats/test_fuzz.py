@@ -1,0 +1,115 @@
+"""Damaged files are read or refused, and nothing else. ECGREVIEW_FUZZ sets the rounds for each format."""
+
+import os
+import re
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from ecgreview.errors import InputError
+from ecgreview.formats import ReadOptions, read
+from ecgreview.formats.marks import read_marks
+from tests.export.builders import exported, reviewed
+from tests.formats import builders
+from tests.formats.builders import counts
+
+ROUNDS = int(os.environ.get("ECGREVIEW_FUZZ", "40"))
+_NUMBERS = [b"0", b"-1", b"99999999", b"1e308", b"nan", b"", b"0.0001", b"2147483648", b"9" * 30]
+
+
+def damaged(data, random):
+    data = bytearray(data)
+    for _ in range(random.integers(1, 4)):
+        # Half of the damage falls on the start, where the headers are.
+        at = int(random.integers(min(len(data), random.choice([700, len(data)])) or 1))
+        choice = random.integers(6)
+        if choice == 0:
+            del data[at:]
+        elif choice == 1:
+            del data[at : at + random.integers(1, 20)]
+        elif choice == 2:
+            data[at : at + 4] = [b"\xff\xff\xff\x7f", b"\0\0\0\0", b"\xff\xff\xff\xff"][random.integers(3)]
+        elif choice == 3:
+            data[at : at + 1] = random.bytes(1)
+        elif number := re.compile(rb"\d+\.?\d*").search(data, at):
+            new, width = _NUMBERS[random.integers(len(_NUMBERS))], len(number[0])
+            data[number.start() : number.end()] = new if choice == 4 else new[:width].ljust(width)
+    return bytes(data)
+
+
+def _written(path, write):
+    write(path)
+    return path
+
+
+def _scp(folder):
+    values = counts()[:800, :2]
+    return builders.scp(folder / "r", values, builders.own_huffman, 1, values[:200], (300,), 4, [(260, 340)])
+
+
+_VARIABLES = {"ecg": {"x": np.sin(np.arange(200.0)), "fs": 500, "leads": np.array(["II"], object)}}
+RECORDINGS = {
+    "wfdb": builders.wfdb_record,
+    "edf": lambda folder: exported(reviewed(gap=True), folder / "r.edf"),
+    "ishne": lambda folder: builders.ishne(folder / "r"),
+    "scp": _scp,
+    "dicom": lambda folder: builders.dicom(folder / "r"),
+    "muse": lambda folder: builders.muse(folder / "r"),
+    "aecg": lambda folder: exported(reviewed(gap=True), folder / "r.xml"),
+    "mat": lambda folder: _written(folder / "r.mat", lambda path: savemat(path, _VARIABLES)),
+    "mat4": lambda folder: _written(
+        folder / "r.mat", lambda path: savemat(path, {"val": counts()}, format="4")
+    ),
+    "npy": lambda folder: _written(folder / "r.npy", lambda path: np.save(path, counts())),
+    "text": lambda folder: _written(
+        folder / "r",
+        lambda path: path.write_text("t,II\ns,uV\n" + "".join(f"{n / 500},{n % 97}\n" for n in range(200))),
+    ),
+}
+
+
+def survive(path, attempt, repair=bytes):
+    original, random, refused = path.read_bytes(), np.random.default_rng(0), 0
+    attempt()
+    tracemalloc.start()
+    try:
+        for _ in range(ROUNDS):
+            path.write_bytes(repair(damaged(original, random)))
+            try:
+                attempt()
+            except InputError as error:
+                refused += 1
+                assert path.stem in str(error) and "\n" not in str(error)
+        assert tracemalloc.get_traced_memory()[1] < 200e6
+    finally:
+        tracemalloc.stop()
+    assert refused
+
+
+@pytest.mark.parametrize("name", RECORDINGS)
+def test_recordings(tmp_path, name):
+    path = RECORDINGS[name](tmp_path)
+    lacking = {"fs_hz": 500, "gain": 1000} if name in ("mat4", "npy") else {}
+
+    def attempt():
+        recording = read(path, ReadOptions(allow_truncated=True, **lacking))
+        assert len(recording.read(0, recording.n_samples)) > 1 and np.isfinite(recording.duration_s)
+        assert (np.diff(recording.time_s(np.arange(recording.n_samples))) > 0).all()
+
+    survive(path, attempt, builders.with_scp_checksum if name == "scp" else bytes)
+
+
+@pytest.mark.parametrize("suffix", [".rev", ".edf", ".xml", ".csv"])
+def test_marks(tmp_path, suffix):
+    review = reviewed()
+    path, recording = exported(review, tmp_path / f"r{suffix}"), review.snapshot.stored
+
+    def attempt():
+        marks = read_marks(path, recording).marks
+        assert (np.diff(marks["r"]) > 0).all() and all(
+            (s < recording.n_samples).all() for s in marks.values()
+        )
+
+    survive(path, attempt)

@@ -1,0 +1,1 @@
+"""Getting recordings and marks in: the import dialog, PhysioNet, and existing marks."""
