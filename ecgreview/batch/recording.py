@@ -83,10 +83,12 @@ def _refuse_if_open(project: Path) -> None:
 
 
 def _is_done(job: Job, made_from: str) -> bool:
+    """The tables are not synced, so a power cut may have left them short."""
     try:
-        json.loads(job.summary.read_bytes())
-        return job.table.stat().st_size > 0 and peek(job.project).head["made_from"] == made_from
-    except (OSError, ValueError, ProjectError):
+        n_beats = json.loads(job.summary.read_bytes())["n_beats"]
+        whole = job.table.read_bytes().count(b"\n") == n_beats + 1
+        return bool(whole and peek(job.project).head["made_from"] == made_from)
+    except (OSError, ValueError, LookupError, TypeError, ProjectError):
         return False
 
 

@@ -45,8 +45,12 @@ def samples_sha256(samples: Samples, progress: Progress = silent) -> str:
 
 
 def _fletcher32(data: bytes) -> bytes:
-    sums = np.cumsum(np.frombuffer(data + bytes(len(data) % 2), ">u2"), dtype=np.uint64)
-    low, high = ((total - 1) % 0xFFFF + 1 if total else 0 for total in (int(sums[-1]), int(sums.sum())))
+    """The sum of the 16-bit words, and of their running sums. Zeros in front change neither."""
+    padded = b"".join((bytes(-(len(data) + len(data) % 2) % 512), data, bytes(len(data) % 2)))
+    words = np.frombuffer(padded, ">u2").astype(np.uint32).reshape(-1, 256)
+    rows, columns = (words.sum(axis, np.uint32).astype(np.int64) for axis in (1, 0))
+    totals = int(rows.sum()), int(256 * rows.cumsum()[:-1].sum() + columns.cumsum().sum())
+    low, high = ((total - 1) % 0xFFFF + 1 if total else 0 for total in totals)
     return (high << 16 | low).to_bytes(4, "little")
 
 

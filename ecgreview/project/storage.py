@@ -22,6 +22,7 @@ from .saving import take_name
 from .writing import Contents, write_project
 
 _ALWAYS_COPIED_VALUES = 2**20
+_JOURNALS = Path("the folder for journals, which ECGREVIEW_HOME can move")
 
 
 class Storage(Facts):
@@ -55,7 +56,7 @@ class Storage(Facts):
         with self._changing:
             if not self.unsaved:
                 return
-            path = self.path or Path("journal")
+            path = self.path or _JOURNALS
             failure: OSError | FileError | None = None
             try:
                 if self._file and self._store_in_project(self._file):
@@ -69,7 +70,7 @@ class Storage(Facts):
             except (OSError, FileError) as error:
                 fate = "The change is in memory only"
                 if failure is None:
-                    path, failure = self._journal.path if self._journal else Path("journal"), error
+                    path, failure = self._journal.path if self._journal else _JOURNALS, error
             if failure:
                 cause = cause_of(failure, path) if isinstance(failure, OSError) else failure.cause
                 raise NotStored(path, f"{cause}. {fate}: save the review somewhere else") from failure

@@ -95,9 +95,8 @@ def test_resume_skips_only_what_is_the_same_and_complete(tmp_path, exam, analyze
     for output in list((tmp_path / "out").iterdir()):
         output.unlink()
         assert state("--resume") == "analysed"
-    project = tmp_path / "out" / "exam.ecgr"
-    project.write_bytes(project.read_bytes()[:3000])
-    assert [state("--resume"), state("--resume")] == ["analysed", "skipped"]
+        output.write_bytes(output.read_bytes()[:-20])
+        assert [state("--resume"), state("--resume")] == ["analysed", "skipped"]
 
 
 @pytest.mark.parametrize("work", [lambda review: review.reject(2), lambda review: review.set_subject(id="7")])
