@@ -26,7 +26,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str, say: Callable[[str], None]
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
         raise EcgReviewError('--scheduler needs Dask: pip install "ecgreview[cluster]"') from None
-    logging.getLogger("distributed.client").setLevel(logging.ERROR)  # it warns of each job that it moves
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs what is handled below
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
