@@ -27,6 +27,7 @@ class Display:
     leads: tuple[str, ...] = ()
     """None chosen shows them all."""
     filtered: bool = True
+    marks: bool = True
     calipers: bool = False
     snap_r: bool = True
     median: bool = False

@@ -132,7 +132,7 @@ class Session(QObject):
             before.ledger.unsubscribe(self._listen)
         self._reset(review)
         self.span_s = span_s
-        self.display = replace(self.display, leads=(), calipers=False, median=False)
+        self.display = replace(self.display, leads=(), marks=True, calipers=False, median=False)
         if review:
             review.ledger.subscribe(self._listen)
             self._keep_selection(None)

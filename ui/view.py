@@ -105,6 +105,11 @@ class View(QWidget):
         corner = self.mapTo(self.window(), self.rect().bottomRight())
         return self.isVisible() and corner.x() >= 0 and corner.y() >= 0
 
+    @property
+    def behind(self) -> bool:
+        """Whether a refresh is due."""
+        return self._soon.isActive()
+
     def flush(self) -> None:
         if not self.on_screen:
             return

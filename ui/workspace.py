@@ -1,11 +1,12 @@
 """The page of an open review: the trace, with docks around it in ready layouts."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QVBoxLayout, QWidget
 
 from .preferences import Preferences
@@ -30,6 +31,18 @@ class Layout:
     bottom_height: float
     wide_bottom: bool
 
+    def shares(self, slot: str, filled: set[str]) -> tuple[float, float]:
+        """The width and the height of a slot."""
+        column = 1 - self.bottom_height if self.wide_bottom else 1
+        row = 1 if self.wide_bottom else 1 - self.right_width
+        return {
+            "left": (0.2, column),
+            "right": (self.right_width, column * (0.6 if "right_lower" in filled else 1)),
+            "right_lower": (self.right_width, column * 0.4),
+            "bottom": (row * (0.66 if "bottom_right" in filled else 1), self.bottom_height),
+            "bottom_right": (row * 0.34, self.bottom_height),
+        }[slot]
+
 
 LAYOUTS = {
     "marking": Layout("Marking", 0.34, 0.27, False),
@@ -50,6 +63,11 @@ class Dock:
     """Docks of one slot are tabs in this order, and the first is in front."""
 
 
+def _in_front(dock: QDockWidget) -> bool:
+    """Qt counts a dock behind another's tab as visible, but moves it out of the window."""
+    return dock.isVisible() and (dock.isFloating() or dock.geometry().right() >= 0)
+
+
 class Workspace(QMainWindow):
     rearranged = Signal()
 
@@ -68,6 +86,7 @@ class Workspace(QMainWindow):
         self._boxes: dict[str, QVBoxLayout] = {}
         self.wanted_layout = "marking"
         self._awaited: list[str] = []
+        self._shares: dict[QDockWidget, tuple[float, float]] = {}
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._wake)
 
@@ -80,6 +99,7 @@ class Workspace(QMainWindow):
             dock.setWidget(holder)
             dock.setTitleBarWidget(QWidget())
             dock.hide()
+            dock.dockLocationChanged.connect(self._on_move)
             dock.visibilityChanged.connect(partial(self._on_visibility, spec.name))
             self.specs[spec.name], self.docks[spec.name] = spec, dock
 
@@ -114,13 +134,17 @@ class Workspace(QMainWindow):
         if visible:
             self._soon.start()
 
+    def _on_move(self) -> None:
+        if not self.locked:
+            QTimer.singleShot(0, self, self._note_shares)
+
     def _wake(self) -> None:
         """Build one view for each turn of the event loop, so that the trace does not wait for them all."""
         for bar in self.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
             bar.setExpanding(False)
             bar.setElideMode(Qt.TextElideMode.ElideNone)
             bar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        front = [name for name, d in self.docks.items() if d.isVisible() and d.geometry().right() >= 0]
+        front = [name for name, d in self.docks.items() if _in_front(d)]
         for name in front:
             if name not in self.views:
                 self.view(name)
@@ -149,8 +173,7 @@ class Workspace(QMainWindow):
         self.remember()
         self.layout_name = name
         self.reset_layout()
-        if state := self._preferences.get(self._state_key, ""):
-            self.restoreState(QByteArray.fromBase64(state.encode()))
+        self._recall()
         self.set_locked(self.locked)
         self.rearranged.emit()
 
@@ -161,7 +184,17 @@ class Workspace(QMainWindow):
 
     def remember(self) -> None:
         if self.layout_name:
-            self._preferences.set(self._state_key, bytes(self.saveState().toBase64().data()).decode())
+            state = bytes(self.saveState().toBase64().data()).decode()
+            shares = {dock.objectName(): pair for dock, pair in self._shares.items()}
+            self._preferences.set(self._state_key, {"state": state, "shares": shares})
+
+    def _recall(self) -> None:
+        stored = self._preferences.get(self._state_key, {})
+        with suppress(KeyError, TypeError, ValueError, AttributeError):
+            shares = {self.docks[name]: (float(w), float(h)) for name, (w, h) in stored["shares"].items()}
+            if self.restoreState(QByteArray.fromBase64(stored["state"].encode())):
+                self._shares = shares
+                self._apply_shares()
 
     def reset_layout(self) -> None:
         layout, first = LAYOUTS[self.layout_name], {}
@@ -186,34 +219,31 @@ class Workspace(QMainWindow):
                 dock.show()
         for dock in first.values():
             dock.raise_()
-        self._size(first, layout)
+        self._shares = {dock: layout.shares(slot, set(first)) for slot, dock in first.items()}
+        self._apply_shares()
         self._soon.start()
 
-    def _size(self, first: Mapping[str, QDockWidget], layout: Layout) -> None:
-        right, bottom = layout.right_width, layout.bottom_height
-        column = 1 - bottom if layout.wide_bottom else 1
-        row = 1 if layout.wide_bottom else 1 - right
-        widths = {
-            "left": 0.2,
-            "right": right,
-            "right_lower": right,
-            "bottom": row * 0.66,
-            "bottom_right": row * 0.34,
-        }
-        heights = {
-            "right": column * 0.6,
-            "right_lower": column * 0.4,
-            "bottom": bottom,
-            "bottom_right": bottom,
-        }
-        for shares, whole, direction in (
-            (widths, self.width(), Qt.Orientation.Horizontal),
-            (heights, self.height(), Qt.Orientation.Vertical),
-        ):
-            slots = [slot for slot in shares if slot in first]
-            self.resizeDocks(
-                [first[slot] for slot in slots], [round(shares[s] * whole) for s in slots], direction
-            )
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Docks keep their share of the page. Left to Qt, the trace alone would take each change of size."""
+        super().resizeEvent(event)
+        if self._shares:
+            self._apply_shares()
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() == QEvent.Type.MouseButtonRelease:  # A separator was dragged.
+            self._note_shares()
+        return handled
+
+    def _note_shares(self) -> None:
+        front = [d for d in self.docks.values() if _in_front(d) and not d.isFloating()]
+        self._shares = {d: (d.width() / self.width(), d.height() / self.height()) for d in front}
+
+    def _apply_shares(self) -> None:
+        for side, direction in enumerate((Qt.Orientation.Horizontal, Qt.Orientation.Vertical)):
+            whole = (self.width(), self.height())[side]
+            sizes = {d: round(shares[side] * whole) for d, shares in self._shares.items() if not d.isHidden()}
+            self.resizeDocks(list(sizes), list(sizes.values()), direction)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -1,40 +1,20 @@
 """A real window on a real X server, with real OpenGL."""
 
 import gc
-import os
-import shutil
-import subprocess
-import sys
 import threading
 
 import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
+from tests.ui.display import ensure_display
 from tests.ui.driver import Driver
 from ui.app import application
 
 
 @pytest.fixture(scope="session")
-def display():
-    if sys.platform != "linux" or os.environ.get("DISPLAY"):
-        yield
-        return
-    if not shutil.which("Xvfb"):
-        pytest.fail("the window's tests need a display or Xvfb")
-    reading, writing = os.pipe()
-    # With -terminate the server ends when this process, its only client, has gone.
-    command = ["Xvfb", "-displayfd", str(writing), "-screen", "0", "1920x1080x24", "-nolisten", "tcp"]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    subprocess.Popen([*command, "-terminate", "2"], pass_fds=[writing], **quiet)
-    os.close(writing)
-    with os.fdopen(reading) as pipe:
-        os.environ["DISPLAY"] = f":{pipe.readline().strip()}"
-    yield
-
-
-@pytest.fixture(scope="session")
-def qapp(display):
+def qapp():
+    ensure_display()
     return application()
 
 

@@ -16,7 +16,7 @@ class Driver:
     def __init__(self, window):
         self.window, self.session = window, window.session
 
-    def until(self, condition, timeout_s=120):
+    def until(self, condition, timeout_s=60):
         deadline = time.monotonic() + timeout_s
         while not condition():
             assert time.monotonic() < deadline, "the window never got there"
@@ -89,6 +89,9 @@ class Driver:
         QTest.mouseClick(handle, button, modifiers, at)
         self.turn()
 
+    def right_click(self, widget, point):
+        self.click(widget, point, button=Qt.MouseButton.RightButton)
+
     def drag(self, widget, *points, modifiers=NO_KEY, release=True):
         """Press at the first point, move through the others, and release at the last."""
         handle, at = self._where(widget, points[0])
@@ -97,11 +100,14 @@ class Driver:
         for point in points[1:]:
             target = self._where(widget, point)[1]
             for step in ((at + target) / 2, target):
-                QTest.mouseMove(handle, step)
-                self.turn()
+                self._move_held(handle, step, modifiers)
             at = target
         if release:
             self.release(widget, points[-1], modifiers)
+
+    def _move_held(self, handle, at, modifiers):
+        QTest.mouseEvent(QTest.MouseAction.MouseMove, handle, Qt.MouseButton.NoButton, modifiers, at)
+        self.turn()
 
     def release(self, widget, point, modifiers=NO_KEY):
         handle, at = self._where(widget, point)
@@ -122,6 +128,7 @@ class Driver:
 
     def push(self, text, within=None):
         """Click the visible button with this text."""
+        self.turn()
         buttons = (within or self._top()).findChildren(QAbstractButton)
         named = [
             b for b in buttons if b.isVisible() and text in (b.text().replace("&", ""), b.accessibleName())

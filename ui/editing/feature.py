@@ -233,6 +233,8 @@ def install(window: "Window") -> None:
     )
     for name in ("reject", "delete_beat", "insert_beat"):
         commands[name].setAutoRepeat(False)
+    for index in range(len(BUILT_IN_TITLES), _MARK_KEYS):
+        commands[f"put_{index + 1}"].setVisible(False)
     session.menu_extensions.append(beats.extend_menu)
 
     def retitle(topics: Topic) -> None:

@@ -208,7 +208,7 @@ class Files:
             self._window.use_layout("maps" if is_map(session.snapshot.recording) else "marking")
         session.set_display(median=opens_on_median(session.snapshot))
         session.jobs.start("pyramid", keeper.pyramid, show, urgent=True)
-        if session.review.ledger.awaits_analysis:
+        if session.review.ledger.awaits_analysis and not session.snapshot.analysis.notes:
             analyse(session)
 
     def save(self, then: Callable[[], object] | None = None) -> None:

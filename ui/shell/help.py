@@ -50,6 +50,7 @@ def key_sheet(commands: ActionTable) -> str:
     sections = {"Mouse": _MOUSE}
     for menu in MENUS:
         keyed = [action for action in commands if action.keys and action.menu.partition("/")[0] == menu]
+        keyed = [action for action in keyed if commands[action.name].isVisible()]
         sections[menu] = {action.key_text: action.title.rstrip("…") for action in keyed}
     signs = {
         theme.STATUS_GLYPHS[name]: f"{theme.STATUS_TITLES[name]} ({line})" for name, line in _LINES.items()

@@ -39,6 +39,12 @@ def beat_span_s(snapshot: Snapshot, rows: np.ndarray) -> np.ndarray:
     return np.column_stack(spans)
 
 
+def ticked_kinds(page: Page, snapshot: Snapshot) -> list[str]:
+    """A peak is plain to see, and its tick would only crowd the page."""
+    plain = ("r",) if page.px_per_s >= _ROOMY_FROM_PX_S else ("r", "t_peak")
+    return [kind for kind in snapshot.scheme.kinds if kind not in plain]
+
+
 def tick_points(page: Page, strip: Strip, snapshot: Snapshot, rows: np.ndarray, kind: str) -> np.ndarray:
     """(row, x, y) wherever this kind of mark meets a curve."""
     rows = rows[(snapshot.beats.mark(kind)[rows] != NO_SAMPLE) & ~snapshot.beats["rejected"][rows]]
@@ -62,13 +68,12 @@ def draw_ticks(painter: QPainter, page: Page, strip: Strip, snapshot: Snapshot) 
     roomy = page.px_per_s >= _ROOMY_FROM_PX_S
     painter.save()
     draw_behind(painter)
-    for kind in snapshot.scheme.kinds:
-        if kind != "r":
-            found, x, y = tick_points(page, strip, snapshot, rows, kind).T
-            edited = snapshot.beats.origin(kind)[found.astype(int)] == Origin.EDITED
-            reach = np.where(edited, 1.6, 1) * (TICK_PX / 2 if kind == "t_peak" else TICK_PX)
-            painter.setPen(pen(look.mark(kind), 2 if roomy else 0))
-            draw_uprights(painter, x.round(), y - reach, y + reach)
+    for kind in ticked_kinds(page, snapshot):
+        found, x, y = tick_points(page, strip, snapshot, rows, kind).T
+        edited = snapshot.beats.origin(kind)[found.astype(int)] == Origin.EDITED
+        reach = np.where(edited, 1.6, 1) * (TICK_PX / 2 if kind == "t_peak" else TICK_PX)
+        painter.setPen(pen(look.mark(kind), 2 if roomy else 0))
+        draw_uprights(painter, x.round(), y - reach, y + reach)
     painter.restore()
 
 
@@ -155,7 +160,7 @@ def draw_lanes(painter: QPainter, x: np.ndarray, rows: np.ndarray, snapshot: Sna
     pixels, inside = x.astype(int), (area.left() <= x) & (x <= area.right())
     for lane, colour, wanted in lanes:
         top = area.top() + lane * height
-        painter.setPen(pen(colour))
+        painter.setPen(pen(colour, 2))
         draw_uprights(
             painter, np.flatnonzero(np.bincount(pixels[wanted[rows] & inside])), top, top + height - 1
         )

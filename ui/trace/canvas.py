@@ -73,13 +73,14 @@ class TraceCanvas(MarkSurface):
         return drawn is not None and self.session.is_open and drawn.stored is self.session.snapshot.stored
 
     @property
-    def _detailed(self) -> bool:
-        return self.page is not None and self.page.px_per_s >= beats.TICKS_FROM_PX_S
+    def _marked(self) -> bool:
+        close = self.page is not None and self.page.px_per_s >= beats.TICKS_FROM_PX_S
+        return close and self.session.display.marks
 
     @property
     def target(self) -> Target | None:
         beat = self.session.beat
-        return BeatTarget(self.session, beat) if beat is not None and self._detailed else None
+        return BeatTarget(self.session, beat) if beat is not None and self._marked else None
 
     def x_of(self, position: int) -> float:
         assert self.page
@@ -117,7 +118,7 @@ class TraceCanvas(MarkSurface):
 
     def mark_at(self, point: QPointF) -> tuple[Target, str] | None:
         """The current beat's marks are held anywhere along their line, and the others' by their ticks."""
-        if not (self.page and self.strip and self._detailed and self.page.area.contains(point)):
+        if not (self.page and self.strip and self._marked and self.page.area.contains(point)):
             return None
         if hit := super().mark_at(point):
             return hit
@@ -126,7 +127,7 @@ class TraceCanvas(MarkSurface):
         if row is None:
             return None
         rows = np.arange(max(row - 1, 0), min(row + 2, len(snapshot.beats)))
-        for kind in set(snapshot.scheme.kinds) - {"r"}:
+        for kind in beats.ticked_kinds(self.page, snapshot):
             for found, x, y in beats.tick_points(self.page, self.strip, snapshot, rows, kind).tolist():
                 if abs(y - point.y()) <= beats.TICK_PX + 2:
                     best = min(best, (abs(x - point.x()), int(found), kind))
@@ -212,7 +213,7 @@ class TraceCanvas(MarkSurface):
                 painter.setClipRect(page.area)
                 stretches.draw_faults(painter, page, snapshot)
                 stretches.draw_blocked(painter, page, snapshot)
-                if self._detailed and self.strip:
+                if self._marked and self.strip:
                     beats.draw_ticks(painter, page, self.strip, snapshot)
                     beats.draw_other_readings(painter, page, dict(self.session.overlays))
                 stretches.draw_comments(painter, page, snapshot)
@@ -232,7 +233,7 @@ class TraceCanvas(MarkSurface):
         if page.area.left() <= x < page.area.right():
             painter.setPen(pen(theme.faded(look.text, 0.25)))
             painter.drawLine(QLineF(x, page.area.top(), x, page.area.bottom()))
-            text = clock(float(self.session.snapshot.stored.time_s(pointer)), 3 * self._detailed)
+            text = clock(float(self.session.snapshot.stored.time_s(pointer)), 3 if page.px_per_s > 30 else 0)
             draw_tag(
                 painter, text, QPointF(x, self.height()), page.area.adjusted(0, 0, 0, FOOTER_PX), look.muted
             )

@@ -140,6 +140,7 @@ def _view_actions(window: "Window", trace: TraceView) -> list[Action]:
             **switch("filtered"),
             tip="Shows the leads filtered, or as recorded. No number changes.",
         ),
+        view("marks", "Marks on the leads", keys=("H",), group=40, **switch("marks")),
         view(
             "calipers",
             "Calipers",
@@ -185,10 +186,9 @@ def _add_choices(window: "Window", trace: TraceView) -> None:
 
     def name_scale() -> None:
         page = trace.canvas.page
+        speed_mm_s = page.speed_mm_s if page else SPEEDS_MM_S[0]
         speed.setText(
-            f"{page.speed_mm_s if page else 25:.3g} mm/s ▾"
-            if not page or 0.1 <= page.speed_mm_s < 999
-            else f"{clock(page.span_s, page.span_s < 1)} ▾"
+            f"{clock(page.span_s)} ▾" if page and speed_mm_s < 1 else f"{round(speed_mm_s, 1):g} mm/s ▾"
         )
         gain.setText(f"{page.gain_mm_mv if page else 10:g} mm/mV ▾")
 

@@ -8,7 +8,6 @@ from ecgreview.leads import lead_weights, shown_leads
 from ecgreview.measures.superposition import middle_level
 from ecgreview.recording import Recording
 from ecgreview.review.snapshot import Snapshot
-from ecgreview.signal.delineation import reduced_lead
 from ecgreview.signal.pyramid import Pyramid
 
 REDUCED = "Reduced"
@@ -46,8 +45,10 @@ def _leads(snapshot: Snapshot, values: np.ndarray, start: int, wanted: list[str]
             row[:] = values[:, names.index(name)]
         elif (weights := lead_weights(names, name)) is not None:
             row[:] = values[:, weights != 0] @ weights[weights != 0]
-        elif (reduced := reduced_lead(values, start, snapshot.analysis.arrays)) is not None:
-            row[:] = reduced
+        else:
+            from ecgreview.signal.delineation import reduced_lead
+
+            row[:] = reduced_lead(values, start, snapshot.analysis.arrays)
     return result
 
 
