@@ -15,12 +15,13 @@ from ..signal.survey import REACH, telling_leads
 from .beats import Origin
 from .snapshot import Snapshot
 from .spread_plan import SpreadPlan
-from .spread_waves import NEIGHBOURS, P, Follower, Neighbourhood, Wave
+from .spread_waves import NEIGHBOURS, Follower, Neighbourhood, Wave
 
-_ALIKE, _TWIN = 0.75, 0.92
+_ALIKE, _TWIN = 0.7, 0.92
 """The likeness of QRS that a beat needs with the same kind of label, and with another."""
 _OVERLAP_S = 0.04
 """A T end that would reach further than this into the next beat is not placed."""
+_LEAN, _LARGEST_LEAN_S = 0.25, 0.004
 _NEAR_S, _NEAR_LOG_RR = 300, 0.15
 """A distance in time and a change of RR that count the same when the nearer correction is sought."""
 
@@ -52,7 +53,8 @@ def plan_spread(
         carrier.carry(piece)
     share = _share(snapshot, source, carrier.alike & within, carrier.log_rr)
     marks = {kind: np.full(len(beats), NO_SAMPLE) for kind in cleared}
-    for kind, samples in carrier.samples.items():
+    for kind, carried in carrier.samples.items():
+        samples = carried + _lean(snapshot, kind, carried)
         earlier = (beats.origin(kind) == Origin.SPREAD) & (beats.mark(kind) != NO_SAMPLE)
         blended = np.where(earlier, beats.mark(kind) + share * (samples - beats.mark(kind)), samples)
         marks[kind] = np.rint(blended).astype(np.int64)
@@ -158,10 +160,24 @@ def _waves(offsets: Mapping[str, float]) -> dict[str, Wave]:
             waves[kind] = Wave(at, round(at) - 9, min(round(at) + 9, max(round(at) + 2, -9)), 1.2, slack=10)
         else:
             span = at - qrs_end
-            start = max(at - (0.5 if base == "t_peak" else P["pre"]) * span, qrs_end + 4)
-            stop = at + (0.35 * span if base == "t_peak" else P["post"])
-            waves[kind] = Wave(at, round(start), round(stop), P["sigma"], pivot=qrs_end)
+            start = max(at - (0.5 if base == "t_peak" else 0.7) * span, qrs_end + 4)
+            stop = at + (0.35 * span if base == "t_peak" else 5)
+            waves[kind] = Wave(at, round(start), round(stop), 2.0, pivot=qrs_end)
     return waves
+
+
+def _lean(snapshot: Snapshot, kind: str, carried: np.ndarray) -> np.ndarray | float:
+    """Give way a little to the automatic mark: by at most one sample, and at most 4 ms.
+
+    The reader's one mark has its own scatter, which every beat would inherit in full.
+    """
+    automatic, r, fs_hz = snapshot.analysis.marks, snapshot.beats.r, snapshot.stored.fs_hz
+    if kind not in automatic or not len(snapshot.analysis):
+        return 0.0
+    nearest = np.searchsorted((automatic["r"][1:] + automatic["r"][:-1]) / 2, r)
+    known = (np.abs(automatic["r"][nearest] - r) < 0.1 * fs_hz) & (automatic[kind][nearest] != NO_SAMPLE)
+    largest = min(1.0, _LARGEST_LEAN_S * fs_hz)
+    return known * np.clip(_LEAN * (automatic[kind][nearest] - carried), -largest, largest)
 
 
 def _share(snapshot: Snapshot, source: int, alike: np.ndarray, log_rr: np.ndarray) -> np.ndarray:

@@ -8,13 +8,18 @@ shift counts as far as it stands out from its noise. Positions are columns of a 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import convolve1d, gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d
 
 from ..signal.families import vertex
 
 NEIGHBOURS = 10
-_OWN_LAGS = np.arange(-8, 9)
-P = dict(pre=0.7, post=4, sigma=1.5, prior=0.01, free=1, own=1, expo=0.6, nb=10, floor=0.3)
+_LARGEST_OWN_SHIFT = 8
+_RR_EXPONENT = 0.6
+"""The ST-T is expected to last in proportion to this power of RR, but the waves decide."""
+_PRIOR = 0.02
+"""What a copy loses in fit, from 1 down, for each squared standard deviation from the expected one."""
+_POOREST_FIT = 0.3
+_OWN_SHIFT_SD = 1.5
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,6 @@ class Follower:
         columns = self._columns(slice(None))
         windows = _Windows(beats, columns, wave.smoothing)
         self._template, self._at = windows.mean[:, source], columns
-        self._size = np.sqrt((self._template**2 * self._taper(columns)).sum(axis=1))
         self._error = 0.0
         self._error = float(self.follow(beats).position[source]) - wave.mark
 
@@ -87,7 +91,7 @@ class Follower:
         if wave.pivot is None:
             surprise = np.broadcast_to((3 * self._shifts / wave.slack) ** 2, (len(slower), len(self._shifts)))
         else:
-            surprise = ((np.log(self._scales) - P["expo"] * slower) / (0.06 + 0.2 * np.abs(slower))) ** 2
+            surprise = ((np.log(self._scales) - _RR_EXPONENT * slower) / (0.06 + 0.2 * np.abs(slower))) ** 2
         tried = np.flatnonzero(
             (surprise <= np.maximum(surprise.min(axis=1, keepdims=True) + 1, 16)).any(axis=0)
         )
@@ -102,13 +106,13 @@ class Follower:
         copy_energy = (copies**2 * taper).sum(axis=2)[:, None] + 1e-20
         # Each lead has its own gain, since the wave's axis turns with the load and with posture.
         weight = windows.lead_weight[:, :, None]
-        explained = (weight * product**2 / copy_energy * np.where(product > 0, 1, P["free"])).sum(axis=0)
+        explained = (weight * product**2 / copy_energy).sum(axis=0)
         fit = explained / ((weight * energy).sum(axis=0) + 1e-20)
-        best, fraction, _ = vertex(fit - P["prior"] * surprise[:, tried])
+        best, fraction, _ = vertex(fit - _PRIOR * surprise[:, tried])
         position = np.interp(best + fraction, np.arange(len(tried)), wave.mark * scales + shifts)
-        own, odd = windows.own_shifts(taper[best], min(wave.slack or 99, _OWN_LAGS[-1]))
-        unlike = fit[np.arange(len(best)), best] < P["floor"]
-        return Found(position + P["own"] * own - self._error * scales[best], scales[best], odd | unlike)
+        own, odd = windows.own_shifts(taper[best], min(wave.slack or 99, _LARGEST_OWN_SHIFT))
+        unlike = fit[np.arange(len(best)), best] < _POOREST_FIT
+        return Found(position + own - self._error * scales[best], scales[best], odd | unlike)
 
 
 class _Windows:
@@ -127,7 +131,7 @@ class _Windows:
         live = ~blank.any(axis=2)
 
         offset = np.arange(len(whole)) - np.arange(len(whole))[:, None]
-        near = np.maximum(1 - (offset / (P["nb"] + 1)) ** 2, 0).astype(np.float32)
+        near = np.maximum(1 - (offset / (NEIGHBOURS + 1)) ** 2, 0).astype(np.float32)
         near *= np.exp(-(((beats.log_rr - beats.log_rr[:, None]) / 0.15) ** 2))
         weight = live.astype(np.float32)
         for _ in range(2):
@@ -158,9 +162,9 @@ class _Windows:
         # Neighbouring columns and leads share their noise, so the fit is less sure than its cost says.
         count = taper.sum(axis=1) * (self.beat_weight > 0).sum(axis=0) + 1e-6
         least = np.maximum(cost.min(axis=1), 0.02 * count)
-        shared = P.get("shared", 3) * self._smoothing * np.sqrt(len(self.own))
+        shared = 2 * self._smoothing * np.sqrt(len(self.own))
         evidence = -cost * (count / least / (2 * shared))[:, None]
-        best, fraction, _ = vertex(evidence - 2 * np.log1p((lags / P.get("sd", 1.5)) ** 2))
+        best, fraction, _ = vertex(evidence - 2 * np.log1p((lags / _OWN_SHIFT_SD) ** 2))
         energy = np.einsum("bt,bt->b", power[:, largest:-largest], taper)
         typical = np.einsum("lb,lb,b->b", self.usual, self.beat_weight, taper.sum(axis=1))
         return best + fraction - largest, (least > energy) & (least > 4 * typical)

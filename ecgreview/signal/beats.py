@@ -40,6 +40,7 @@ def find_beats(recording: Recording, leads: Sequence[int], progress: Progress = 
         features = label_features(found, families, intervals_s(recording, r, found), part(progress, 0.9, 1))
         label = label_beats(features, load_weights("labeller"))
         label[(family < 0) & (found.probability < SURE) & (label != "V")] = "Q"
+        label[_is_cut(recording, r) & (label == "V")] = "Q"
         label[paced_beats(recording, [i for i in leads if i not in found.bad_leads], r, family)] = "/"
     faults = found.lead_faults, found.unreadable, found.bad_leads
     return FoundBeats(r, family, label, found.probability, *faults, found.typical)
@@ -53,6 +54,16 @@ def r_peaks(recording: Recording, found: Survey, families: Families) -> np.ndarr
     room = np.diff(centre, prepend=-np.inf, append=np.inf) * 0.4
     shift = np.clip(families.r_offset * recording.fs_hz / RATE_HZ, -room[:-1], room[1:])
     return np.clip(np.rint(found.centre + shift), edges[segment], edges[segment + 1] - 1).astype(np.int64)
+
+
+def _is_cut(recording: Recording, r: np.ndarray) -> np.ndarray:
+    """Whether a part of the QRS may lie beyond its segment, so that its shape tells nothing."""
+    first, last = r - round(0.1 * recording.fs_hz), r + round(0.1 * recording.fs_hz)
+    return (
+        (first < 0)
+        | (last >= recording.n_samples)
+        | (recording.segment_of(first) != recording.segment_of(last))
+    )
 
 
 def intervals_s(recording: Recording, r: np.ndarray, found: Survey) -> np.ndarray:

@@ -49,10 +49,13 @@ class Candidates:
     """Candidates × features of all leads together."""
     height: np.ndarray
     likeness: np.ndarray
-    """The correlation with the most similar of the piece's strongest bursts."""
+    """Candidates × models: the correlation, less for a difference in size."""
+    models: np.ndarray
+    """The candidates that are the strongest around them, most of which are beats."""
 
 
-def measure_activity(signal: Bridged) -> Activity:
+def measure_activity(signal: Bridged, sparse: bool = False) -> Activity:
+    """Most spans of two seconds are taken to hold a beat. With `sparse`, only the steepest one is."""
     values = signal.values
     length = values.shape[1]
     steps = np.zeros_like(values)
@@ -62,6 +65,8 @@ def measure_activity(signal: Bridged) -> Activity:
     blocks = np.sort(_blocks(slope)[:, :, ::4])
     blank = _blocks(signal.blank).all(axis=2)
     peaks = maximum_filter1d(blocks[:, :, -1], 4)
+    if sparse:
+        peaks[:] = peaks.max(axis=1, keepdims=True)
     middle = (~blank).sum(axis=1, keepdims=True) // 2
     usual = np.take_along_axis(np.sort(np.where(blank, np.inf, peaks)), middle, axis=1)
     usual = np.where(np.isfinite(usual) & (usual > 0), usual, 1)
@@ -94,19 +99,24 @@ def find_candidates(activity: Activity) -> Candidates:
     shape *= (polarity / level)[:, :, None]
     shape /= np.sqrt(1 + np.abs(shape))
     slopes = np.sqrt(np.abs(around(activity.slope, _SURROUNDINGS)) / level[:, :, None])
-    likeness = _likeness(activity, column)[:, lead, np.arange(len(column))[:, None]]
+    models = np.flatnonzero(fused[column] == maximum_filter1d(fused, 101)[column])
+    models = models[:: len(models) // _MOST_MODELS + 1]
+    likeness, overall = _likeness(activity, column, models, lead)
     quality = [np.log1p(weight) / 4, np.log(level / activity.usual[lead, 0])]
     leads = np.concatenate([shape, np.minimum(slopes, 3), np.stack([*likeness, *quality], axis=2)], axis=2)
     pooled = np.pad(maximum_filter1d(fused, 8), _PAD)
     shared = np.sqrt(np.clip(pooled[column[:, None] + _PAD + _SURROUNDINGS], 0, 9))
-    overall = (likeness[0] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
-    return Candidates(column, leads, weight > 0, shared, fused[column], overall)
+    return Candidates(column, leads, weight > 0, shared, fused[column], overall, models)
 
 
 def running_median(values: np.ndarray, width: int) -> np.ndarray:
     """Along the last axis, mirrored at the ends. `width` is odd."""
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(width // 2, width // 2)], "symmetric")
-    return np.sort(np.lib.stride_tricks.sliding_window_view(padded, width, axis=-1))[..., width // 2]
+    length = values.shape[-1]
+    at = np.arange(-(width // 2), length + width // 2) % (2 * length)
+    padded = values.take(np.minimum(at, 2 * length - 1 - at), axis=-1)
+    windows = padded.take(np.arange(length)[:, None] + np.arange(width), axis=-1)
+    windows.sort()
+    return windows[..., width // 2]
 
 
 def _blocks(values: np.ndarray) -> np.ndarray:
@@ -114,22 +124,28 @@ def _blocks(values: np.ndarray) -> np.ndarray:
     return padded.reshape(len(values), -1, BLOCK)
 
 
-def _likeness(activity: Activity, column: np.ndarray) -> np.ndarray:
-    """Compare each candidate with the strongest bursts, most of which are beats: artefacts do not repeat.
+def _likeness(
+    activity: Activity, column: np.ndarray, models: np.ndarray, lead: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Compare each candidate with the models, since beats repeat and artefacts do not.
 
-    Return 3 × leads × candidates: the best and the third best correlation, and the size against the best.
+    Return, for candidates × `lead`, the best and the third best correlation and the size against the best;
+    and the likeness of candidates × models over those leads.
     """
-    strongest = np.flatnonzero(activity.fused[column] == maximum_filter1d(activity.fused, 101)[column])
-    models = strongest[:: len(strongest) // _MOST_MODELS + 1]
     if len(models) < 2:
-        return np.zeros((3, len(activity.waves), len(column)), np.float32)
+        return np.zeros((3, *lead.shape), np.float32), np.zeros((len(column), len(models)), np.float32)
     windows = cut(activity.waves, column, _CORE, _CORE + 1)
     windows = windows - windows.mean(axis=2, keepdims=True)
     size = np.sqrt(np.einsum("lct,lct->lc", windows, windows)) + 1e-4 * activity.usual
     windows /= size[:, :, None]
-    correlation = windows @ windows[:, models].transpose(0, 2, 1)
-    correlation[:, models, np.arange(len(models))] = 0
-    ratio = size / np.take_along_axis(size[:, models], correlation.argmax(axis=2), axis=1)
+    rows = np.arange(len(column))[:, None]
+    correlation = (windows @ windows[:, models].transpose(0, 2, 1))[lead, rows]
+    correlation[models, :, np.arange(len(models))] = 0
+    ratio = size[lead, rows, None] / size[:, models][lead]
+    weight = activity.weight[lead, column[:, None] // BLOCK]
+    weight /= weight.sum(axis=1, keepdims=True) + 1e-9
+    overall = np.einsum("cl,clm->cm", weight, correlation * 2 * ratio / (1 + ratio**2))
+    ratio = np.take_along_axis(ratio, correlation.argmax(axis=2)[:, :, None], axis=2)[:, :, 0]
     correlation.sort(axis=2)
     best = correlation[:, :, [-1, -min(3, len(models))]].transpose(2, 0, 1)
-    return np.stack([*(1 - np.sqrt(np.maximum(1 - best, 0))), np.clip(np.log(ratio) / 2, -2, 2)])
+    return np.stack([*(1 - np.sqrt(np.maximum(1 - best, 0))), np.clip(np.log(ratio) / 2, -2, 2)]), overall

@@ -60,6 +60,10 @@ def rhythm_features(candidates: Candidates, logit: np.ndarray) -> np.ndarray:
         padded = np.r_[absent, absent, values[beats], absent, absent]
         return [values, padded[before], padded[after], running_median(padded, 9)[before]]
 
+    likeness = candidates.likeness
+    twins = np.maximum(likeness - 0.8, 0) ** 2
+    verdicts = np.tanh(logit[candidates.models] / 4)
+    like_a_beat = 1 - np.sqrt(1 - np.minimum(likeness[:, verdicts > 0].max(axis=1, initial=0), 1))
     return np.column_stack(
         [
             *relative,
@@ -69,6 +73,7 @@ def rhythm_features(candidates: Candidates, logit: np.ndarray) -> np.ndarray:
             np.sqrt(unevenness),
             *of_beats(np.tanh(logit / 6), 0),
             *of_beats(np.log(candidates.height), 0),
-            *of_beats(candidates.likeness, 0.5),
+            *of_beats(like_a_beat, 0.5),
+            twins @ verdicts / (twins.sum(axis=1) + 0.01),
         ]
     ).astype(np.float32)

@@ -50,11 +50,12 @@ def _flat_stretches(values: np.ndarray, still: np.ndarray) -> tuple[np.ndarray, 
     plateaus = plateaus[np.diff(plateaus)[:, 0] >= _PLATEAU]
     stairs = joined(plateaus, _STEP)
     span = np.diff(stairs)[:, 0]
-    flat = stairs[(span >= _FLAT) | (span == length)]
-    long = plateaus[np.diff(plateaus)[:, 0] >= _SATURATED]
-    if len(long):
+    is_flat = (span >= _FLAT) | (span == length)
+    at_an_end = (stairs[:, 0] <= _STEP) | (stairs[:, 1] >= length - _STEP)
+    saturated = plateaus[np.diff(plateaus)[:, 0] >= _SATURATED]
+    if len(saturated):
         height = np.abs(values - np.nanmedian(values))
-        flat = np.vstack([flat, long[height[long[:, 0]] > 0.7 * np.nanmax(height)]])
-    padding = stairs[((stairs[:, 0] <= _STEP) | (stairs[:, 1] >= length - _STEP)) & (span > _STEP)]
+        saturated = saturated[height[saturated[:, 0]] > 0.7 * np.nanmax(height)]
     edges = np.array([-_STEP, _STEP])
-    return covered(flat + edges, length), covered(padding + edges, length)
+    padding = covered(stairs[at_an_end & ~is_flat & (span > _STEP)] + edges, length)
+    return covered(np.vstack([stairs[is_flat], saturated]) + edges, length) & ~padding, padding

@@ -16,7 +16,7 @@ _SEEDS = 64
 _BATCH = 1024
 _CLEAR = 60.0
 """From this clarity on, leads count alike."""
-_KIN = 0.8
+_KIN, _SAME = 0.8, 0.92
 
 _LINE = np.linalg.qr(np.vander(np.linspace(-1, 1, _WIDTH), 2))[0].astype(np.float32)
 
@@ -64,14 +64,15 @@ def group_beats(shapes: np.ndarray, clarity: np.ndarray, progress: Progress = si
     family, lag = np.full(len(shapes), -1), np.zeros(len(shapes))
     templates = np.array(found, np.float32).reshape(-1, *shapes.shape[1:])
     if found:
+        templates = _distinct(templates, shares.mean(axis=0))
         likeness, lags = compare(shapes, shares, templates, progress=progress)
         # A beat stays with a commoner shape unless another fits it clearly better.
-        nearest = (likeness + 0.03 * (likeness > enough[:, None]) / np.arange(1, len(found) + 1)).argmax(
+        nearest = (likeness + 0.03 * (likeness > enough[:, None]) / np.arange(1, len(templates) + 1)).argmax(
             axis=1
         )
         rows = np.arange(len(shapes))
         family, lag = np.where(likeness[rows, nearest] > enough - 0.15, nearest, -1), lags[rows, nearest]
-        counts = np.bincount(family[family >= 0], minlength=len(found))
+        counts = np.bincount(family[family >= 0], minlength=len(templates))
         order = np.argsort(-counts, kind="stable")
         family, templates = np.append(np.argsort(order), -1)[family], templates[order[counts[order] > 0]]
     r_offset = lag + np.append(_template_peaks(templates, shares.mean(axis=0)), 0)[family]
@@ -145,6 +146,18 @@ def _at_each_lag(values: np.ndarray) -> np.ndarray:
 
 _LAGGED_LINE = _at_each_lag(_LINE.T).reshape(2 * _LAGS, -1)
 _LAGGED_SUM = _at_each_lag(np.ones(_WIDTH)).copy()
+
+
+def _distinct(templates: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Drop each template that is much like an earlier one, as breathing and posture make them."""
+    if len(templates) == 1:
+        return templates
+    likeness = compare(templates, np.tile(shares, (len(templates), 1)), templates)[0]
+    kept: list[int] = []
+    for number, row in enumerate(likeness):
+        if not (row[kept] > _SAME).any():
+            kept.append(number)
+    return templates[kept]
 
 
 def _mean_shape(shapes: np.ndarray, shares: np.ndarray, shift: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import numpy as np
 from ..progress import Progress, silent
 from .candidates import running_median
 from .families import Families, aligned, compare, lead_shares, noise_share
-from .perceptron import Weights, forward, softmax
+from .perceptron import Weights, forward
 from .survey import REACH, Survey
 
 CLASSES = ("N", "S", "V")
@@ -14,8 +14,15 @@ _QRS, _P, _ST = slice(REACH - 14, REACH + 16), slice(REACH - 32, REACH - 9), sli
 
 
 def label_beats(features: np.ndarray, weights: Weights) -> np.ndarray:
-    shares = softmax(forward(weights, "label", (features - weights["mean"]) / weights["spread"]))
-    return np.array(CLASSES)[shares.argmax(axis=1)]
+    """Two things hold whatever the network says, as it has seen few hearts.
+
+    A supraventricular beat comes early or in a fast run, and the prevailing rhythm is not ventricular.
+    """
+    logits = forward(weights, "label", (features - weights["mean"]) / weights["spread"])
+    early, fast, prevailing = features[:, -3:].T
+    logits[(early > -0.1) & (fast > -0.25), CLASSES.index("S")] = -np.inf
+    logits[prevailing > 0, CLASSES.index("V")] = -np.inf
+    return np.array(CLASSES)[logits.argmax(axis=1)]
 
 
 def label_features(
@@ -55,11 +62,13 @@ def label_features(
         np.sqrt(sizes / count)[group],
         np.full(count, np.sqrt(sizes[normal] / count)),
         np.full(count, np.median(own[members, 0])),
-        group == normal,
         families.family < 0,
         np.sqrt(noise_share(found.clarity)),
+        timing[:, 0],
+        timing[:, 3],
+        (group == normal) | ((sizes > 0.6 * count) & (early > -0.05))[group],
     ]
-    return np.column_stack([own, group_means(own)[group], timing[:, 3:], *context]).astype(np.float32)
+    return np.column_stack([own, group_means(own)[group], timing[:, 4:], *context]).astype(np.float32)
 
 
 def _timing(rr_s: np.ndarray) -> np.ndarray:

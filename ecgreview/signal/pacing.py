@@ -7,35 +7,47 @@ import numpy as np
 from ..recording import Recording
 from .averaging import evenly
 
-_BEFORE_S, _AFTER_S = 0.16, 0.1
-_SPIKE_S = 0.02
-_SHARPER = 2.5
 _BEATS_SEEN = 7
+_LIMITS = (0.17, 3.0, 0.25)
+"""What a paced beat exceeds in each of `_spike_traits`."""
 
 
 def paced_beats(recording: Recording, leads: Sequence[int], r: np.ndarray, family: np.ndarray) -> np.ndarray:
-    """A family is paced if most of its beats have a spike that is far sharper than the QRS after it."""
+    """A family is judged by some of its beats. Beats without one are judged where a family is paced."""
     paced = np.zeros(len(r), bool)
     for number in range(family.max(initial=-1) + 1):
         members = np.flatnonzero(family == number)
         seen = r[members[evenly(len(members), _BEATS_SEEN)]]
-        paced[members] = np.median(spike_ratios(recording, leads, seen)) > _SHARPER
+        paced[members] = (
+            np.median([_spike_traits(recording, leads, at) for at in seen], axis=0) > _LIMITS
+        ).all()
     if paced.any():
-        paced[family < 0] = spike_ratios(recording, leads, r[family < 0]) > _SHARPER
+        for beat in np.flatnonzero(family < 0):
+            paced[beat] = (_spike_traits(recording, leads, r[beat]) > _LIMITS).all()
     return paced
 
 
-def spike_ratios(recording: Recording, leads: Sequence[int], r: np.ndarray) -> np.ndarray:
-    """For each beat, the sharpest bend before R over the sharpest elsewhere in the beat."""
-    fs_hz = recording.fs_hz
-    before, after, spike = (round(seconds * fs_hz) for seconds in (_BEFORE_S, _AFTER_S, _SPIKE_S))
-    step = max(round(0.002 * fs_hz), 1)
-    ratios = np.zeros(len(r))
-    for i, centre in enumerate(r):
-        beat = recording.read(centre - before - step, centre + after + step)[:, leads]
-        bend = np.nan_to_num(beat[2 * step :] - 2 * beat[step:-step] + beat[: -2 * step]) ** 2
-        sharpness = np.sqrt((bend / (bend.mean(axis=0) + 1e-30)).mean(axis=1))
-        at = int(sharpness[: before - spike].argmax())
-        elsewhere = np.r_[sharpness[: max(at - spike, 0)], sharpness[at + spike :]]
-        ratios[i] = sharpness[at] / (elsewhere.max() + 1e-3)
-    return ratios
+def _spike_traits(recording: Recording, leads: Sequence[int], r: int) -> np.ndarray:
+    """Of the sharpest bend up to R: its narrowness, its size against later bends, and the swing that follows."""
+
+    def samples(seconds: float) -> int:
+        return max(round(seconds * recording.fs_hz), 1)
+
+    beat = recording.read(r - samples(0.17), r + samples(0.18))[:, leads]
+    beat = beat[:, np.isfinite(beat.sum(axis=0))]
+    if not beat.size:
+        return np.zeros(3)
+    beat /= np.ptp(beat, axis=0) + 1e-30
+
+    def bend(step: int) -> np.ndarray:
+        bends = np.zeros(len(beat))
+        bends[step:-step] = np.linalg.norm(
+            beat[2 * step :] - 2 * beat[step:-step] + beat[: -2 * step], axis=1
+        )
+        return bends + 1e-6
+
+    fine, coarse = bend(samples(0.003)), bend(samples(0.012))
+    at = samples(0.03) + int(fine[samples(0.03) : samples(0.19)].argmax())
+    narrowness = fine[at] / coarse[at - 2 : at + 3].max()
+    swing = np.ptp(beat[at + samples(0.05) : at + samples(0.14)], axis=0).mean()
+    return np.array([narrowness, fine[at] / fine[at + samples(0.02) : at + samples(0.12)].max(), swing])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +13,11 @@ Weights = Mapping[str, np.ndarray]
 
 @cache
 def load_weights(name: str) -> Weights:
-    with np.load(RESOURCES / "models" / f"{name}.npz", allow_pickle=False) as stored:
+    return read_weights(RESOURCES / "models" / f"{name}.npz")
+
+
+def read_weights(path: Path) -> Weights:
+    with np.load(path, allow_pickle=False) as stored:
         return {key: stored[key].astype(np.float32) for key in stored.files}
 
 

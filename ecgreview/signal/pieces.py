@@ -116,5 +116,4 @@ def _resampler(fs_hz: float, count: int, phase: float, reach: int) -> csr_array:
 
 def cut(values: np.ndarray, centres: np.ndarray, before: int, after: int) -> np.ndarray:
     """Return leads × centres × (before + after) of leads × time, repeating the values at the ends."""
-    padded = np.pad(values, ((0, 0), (before, after)), "edge")
-    return np.lib.stride_tricks.sliding_window_view(padded, before + after, axis=1)[:, centres]
+    return values.take(centres[:, None] + np.arange(-before, after), axis=1, mode="clip")

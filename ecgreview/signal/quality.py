@@ -17,13 +17,17 @@ def noisy_stretches(activity: Activity, beats: np.ndarray) -> list[tuple[int, in
     """Return (lead, start, stop) in columns, where a lead hides the beats that a better lead shows."""
     if not len(beats):
         return []
-    floor = activity.floor[:, beats // BLOCK]
-    contrast = running_median(activity.slope[:, beats] / (floor + 1e-3 * activity.usual), 9)
-    floor = running_median(floor, 9)
+    floor, peak = activity.floor[:, beats // BLOCK], activity.slope[:, beats]
     live = activity.weight[:, beats // BLOCK] > 0
-    ranked = np.sort(np.where(live, floor, np.inf), axis=0)
-    usual_floor = ranked[np.maximum(live.sum(axis=0) - 1, 0) // 2, np.arange(len(beats))]
-    noisy = (contrast < _DROWNED) | ((contrast < _POOR) & (floor > 5 * usual_floor))
+    contrast, floor, peak = running_median(np.array([peak / (floor + 1e-3 * activity.usual), floor, peak]), 9)
+
+    def ranked(values: np.ndarray, place: np.ndarray) -> np.ndarray:
+        return np.sort(np.where(live, values, np.inf), axis=0)[np.maximum(place, 0), np.arange(len(beats))]
+
+    # A small QRS in the noise that all leads have is no fault of its lead.
+    loudness = floor / (ranked(floor, (live.sum(axis=0) - 1) // 2) + 1e-3 * activity.usual)
+    faint = peak < 0.15 * ranked(peak, live.sum(axis=0) // 2)
+    noisy = ((contrast < _DROWNED) & (faint | (loudness > 2.5))) | ((contrast < _POOR) & (loudness > 5))
     noisy &= live & (contrast.max(axis=0) > 2 * contrast)
     edges = np.r_[0, (beats[:-1] + 3 * beats[1:]) // 4, len(activity.fused)]
     return [

@@ -32,6 +32,8 @@ def inside(stretches: np.ndarray, samples: np.ndarray) -> np.ndarray:
 
 def common(groups: list[np.ndarray]) -> np.ndarray:
     """Return what all groups cover. Each group's stretches are sorted and separate."""
+    if not all(map(len, groups)):
+        return np.empty((0, 2), np.int64)
     edges = np.unique(np.concatenate(groups))
     everywhere = np.all([inside(group, edges[:-1]) for group in groups], axis=0)
     return edges[runs(everywhere)]

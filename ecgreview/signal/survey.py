@@ -11,7 +11,7 @@ from ..recording import Recording
 from .averaging import evenly
 from .candidates import BLOCK, Activity, find_candidates, measure_activity
 from .detection import detect_beats
-from .dropouts import bridge_dropouts
+from .dropouts import Bridged, bridge_dropouts
 from .perceptron import Weights
 from .pieces import RATE_HZ, Piece, cut, pieces
 from .quality import SURE, noisy_stretches, swamped_stretches
@@ -50,11 +50,7 @@ def survey(
     for piece in pieces(recording):
         progress(piece.start / recording.n_samples)
         signal = bridge_dropouts(piece.values[stored])
-        activity = measure_activity(signal)
-        if recording.facts.get("single_beat"):
-            beats, probability = _only_beat(activity), np.ones(1)
-        else:
-            beats, probability = detect_beats(find_candidates(activity), weights)
+        activity, beats, probability = _detect(signal, weights, bool(recording.facts.get("single_beat")))
         lost = [(i, *run) for i in np.flatnonzero(signal.lost.any(axis=1)) for run in runs(signal.lost[i])]
         rows = np.array(lost + noisy_stretches(activity, beats), np.int64).reshape(-1, 3)
         faults += [np.column_stack([stored[rows[:, 0]], _owned(piece, rows[:, 1:])]), piece.holes]
@@ -98,6 +94,19 @@ def _owned(piece: Piece, stretches: np.ndarray) -> np.ndarray:
     return np.clip(np.rint(piece.sample(stretches)), piece.start, piece.stop).astype(np.int64)
 
 
+def _detect(signal: Bridged, weights: Weights, single_beat: bool) -> tuple[Activity, np.ndarray, np.ndarray]:
+    activity = measure_activity(signal)
+    if single_beat:
+        return activity, _only_beat(activity), np.ones(1)
+    beats, probability = detect_beats(find_candidates(activity), weights)
+    if not (probability >= SURE).any():
+        sparse = measure_activity(signal, sparse=True)
+        few, their_probability = detect_beats(find_candidates(sparse), weights)
+        if (their_probability >= SURE).any():
+            return sparse, few, their_probability
+    return activity, beats, probability
+
+
 def _only_beat(activity: Activity) -> np.ndarray:
     """The QRS of an averaged beat is both steep and large, as a pacing spike and a T wave are not."""
     steep = np.median(activity.slope, axis=0)
@@ -129,7 +138,9 @@ def _to_one_scale(shapes: np.ndarray, clarity: np.ndarray, size: np.ndarray) -> 
 def _bad_leads(faults: dict[int, np.ndarray], unreadable: np.ndarray, n_samples: int) -> tuple[int, ...]:
     """The leads that are faulty for most of the time in which some lead can be read."""
     readable = n_samples - np.diff(unreadable).sum()
-    faulty = {
-        lead: np.diff(rows).sum() - np.diff(common([rows, unreadable])).sum() for lead, rows in faults.items()
-    }
-    return tuple(lead for lead in faults if faulty[lead] > _BAD_SHARE * readable)
+    return tuple(
+        lead
+        for lead, rows in faults.items()
+        if len(rows)
+        and np.diff(rows).sum() - np.diff(common([rows, unreadable])).sum() > _BAD_SHARE * readable
+    )

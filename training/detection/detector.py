@@ -76,10 +76,14 @@ def _fit_rhythm(examples: list[Example], weights: dict[str, np.ndarray]) -> dict
     for example in examples:
         sure = shape_logits(example.candidates, weights)
         for _ in range(2):
-            logit = (sure + rng.normal(0, 1, len(sure))).astype(np.float32)
+            logit = sure + rng.normal(0, 1, len(sure))
+            if rng.random() < 0.15:  # a shape of beat that the network does not know
+                logit = np.where(example.truth == 1, np.minimum(logit, rng.normal(2, 2, len(sure))), logit)
             kept = (example.truth != UNKNOWN) & (np.abs(logit) < 8)
             features = rhythm_features(example.candidates, logit)
-            parts.append((features[kept], logit[kept], example.truth[kept].astype(np.float32)))
+            parts.append(
+                (features[kept], logit[kept].astype(np.float32), example.truth[kept].astype(np.float32))
+            )
     features, logits, truth = (torch.from_numpy(np.concatenate(a)) for a in zip(*parts, strict=True))
     network = nn.ModuleDict({"rhythm": dense(features.shape[1], 48, 24, 1)})
     step, steps = optimiser(network, 5e-3, 0.05), 2500

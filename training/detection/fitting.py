@@ -1,6 +1,7 @@
 """What the two trainings share."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ BATCH = 512
 def dense(*widths: int) -> nn.Sequential:
     """The counterpart of `ecgreview.signal.perceptron.forward`."""
     layers: list[nn.Module] = []
-    for inputs, outputs in zip(widths, widths[1:], strict=False):
+    for inputs, outputs in pairwise(widths):
         layers += [nn.Linear(inputs, outputs), nn.ReLU()]
     return nn.Sequential(*layers[:-1])
 
@@ -39,3 +40,4 @@ def weights_of(network: nn.Module) -> dict[str, np.ndarray]:
 def save(weights: dict[str, np.ndarray], path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     np.savez_compressed(path, allow_pickle=False, **{k: v.astype(np.float16) for k, v in weights.items()})
+    print("wrote", path, flush=True)

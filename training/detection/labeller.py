@@ -14,13 +14,14 @@ from ecgreview.signal.labels import CLASSES, label_features
 from ecgreview.signal.perceptron import Weights
 from ecgreview.signal.survey import survey
 
-from .examples import as_recording, excerpt, read_noises, spoil
+from .examples import as_recording, excerpt, read_noises
 from .fitting import BATCH, dense, optimiser, weights_of
 from .records import Record
+from .spoiling import spoil
 
 CODES = {"N": "NLRBejn", "S": "AaJS", "V": "VEr"}
 """Fusion, paced and unclassifiable beats are not learned."""
-EXCERPTS = {"mitdb": 40, "stdb": 10, "qtdb": 8}
+EXCERPTS = {"mitdb": 40, "stdb": 10, "qtdb": 14}
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,9 @@ def make_labelled(records: list[Record], data: Path, detector: Weights) -> list[
     """Each record as it is, and excerpts as short as a resting ECG, with fewer leads or with noise."""
     rng, noises, labelled = np.random.default_rng(0), read_noises(data), []
     for record in records:
-        if record.database in EXCERPTS:
+        if (record.codes != "?").any():
             copies = [excerpt(record, rng) for _ in range(EXCERPTS[record.database])]
-            copies = [spoil(copy, noises, rng) if rng.random() < 0.3 else copy for copy in copies]
+            copies = [spoil(copy, noises, rng) if rng.random() < 0.5 else copy for copy in copies]
             labelled += [_labelled(copy, detector, copy is record) for copy in (record, *copies)]
     return [example for example in labelled if example is not None]
 
