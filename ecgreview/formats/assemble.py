@@ -26,7 +26,8 @@ _MAP_LEADS = 16
 
 def assemble(path: Path, source: Source, options: ReadOptions) -> Recording:
     check_channel_count(len(source.channels))
-    notes, assumed = list(source.notes), []
+    notes = [note for note in source.notes if not (options.fs_hz and "(--fs)" in note)]
+    assumed = []
     picked, channels = choose_channels(path, source, options, notes)
     samples = source.open(picked)
     _check_size(samples)
@@ -49,7 +50,8 @@ def assemble(path: Path, source: Source, options: ReadOptions) -> Recording:
         raise OptionNeeded(path, "it " + " and ".join(problems[name] for name in needed), needed)
     if unit:
         assumed.append("units")
-        notes.append(f"The file names no unit. From the size of the QRS it is read as {unit} (--units).")
+        spelt = unit.replace("uV", "µV")
+        notes.append(f"The file names no unit. From the size of the QRS it is read as {spelt} (--units).")
     if stated_hz and not math.isclose(stated_hz, fs_hz, rel_tol=1e-4):
         notes.append(f"Read at the {fs_hz:g} Hz that was given, although the file says {stated_hz:g} Hz.")
     if fs_hz < COARSE_FS_HZ:

@@ -41,6 +41,7 @@ def read(path: Path, options: ReadOptions) -> Source:
         channels = [_channel(definition, float(group.SamplingFrequency)) for definition in definitions]
         source = Source("DICOM", channels, columns_of(values), padding, identity=_identity(file))
         source.facts = _measures(file)
+        source.whole_share = len(values) / max(group.NumberOfWaveformSamples, 1)
         if _is_derived(group) and len(values) < 2 * float(group.SamplingFrequency):
             source.facts["single_beat"] = True
         if others := sum(not _is_derived(other) for other in groups if other is not group):
@@ -81,9 +82,7 @@ def _samples(group: Dataset, order: str) -> tuple[np.ndarray, int | None]:
         raise Damaged(f"its samples are of type {group.WaveformSampleInterpretation}, which is not for ECGs")
     dtype = np.dtype(order + _TYPES[group.WaveformSampleInterpretation])
     data = group.get("WaveformData") or b""
-    if len(data) < count * n_samples * dtype.itemsize:
-        held = len(data) // (count * dtype.itemsize)
-        raise Damaged(f"it is truncated: it claims {n_samples:,} samples a lead and holds {held:,}")
+    n_samples = min(n_samples, len(data) // (count * dtype.itemsize))
     padding = group.get("WaveformPaddingValue")
     if isinstance(padding, bytes):
         padding = int(np.frombuffer(padding.ljust(dtype.itemsize, b"\0"), dtype, 1)[0])

@@ -2,6 +2,7 @@
 
 import math
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -15,9 +16,10 @@ from .variables import source_of
 
 def read(path: Path, options: ReadOptions) -> Source:
     values: dict[str, np.ndarray] = {}
+    share = 1.0
     with library_errors("NumPy"), path.open("rb") as file:
         if file.read(2) != b"PK":
-            values = _arrays("array", file, path.stat().st_size)
+            values, share = _arrays("array", file, path.stat().st_size)
             if not values:
                 raise Damaged("it holds pickled Python objects, which are not read; save a plain array")
         else:
@@ -26,24 +28,30 @@ def read(path: Path, options: ReadOptions) -> Source:
                 check_loaded(sum(member.file_size for member in members))
                 for member in members:
                     with archive.open(member) as stream:
-                        values |= _arrays(member.filename.removesuffix(".npy"), stream, member.file_size)
-    return source_of(path, "NumPy", values, options)
+                        values |= _arrays(member.filename.removesuffix(".npy"), stream, member.file_size)[0]
+    return replace(source_of(path, "NumPy", values, options), whole_share=share)
 
 
-def _arrays(name: str, file: IO[bytes], size: int) -> dict[str, np.ndarray]:
-    """Return one array, or each field of a structured one, after checking its header against its size."""
+def _arrays(name: str, file: IO[bytes], size: int) -> tuple[dict[str, np.ndarray], float]:
+    """Return one array, or each field of a structured one, and the share of its rows that is there."""
     file.seek(0)
-    first_version = np.lib.format.read_magic(file) == (1, 0)
-    read_header = (
-        np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
-    )
-    shape, _, dtype = read_header(file)
-    if dtype.hasobject:
-        return {}
-    claimed = math.prod(shape) * dtype.itemsize
-    if claimed > size - file.tell():
-        raise Damaged(f"it is truncated: {name} claims {claimed:,} bytes and has {size - file.tell():,}")
-    check_loaded(claimed)
-    file.seek(0)
-    array = np.lib.format.read_array(file, allow_pickle=False)
-    return {f"{name}.{field}": array[field] for field in dtype.names} if dtype.names else {name: array}
+    formats = np.lib.format
+    first_version = formats.read_magic(file) == (1, 0)
+    shape, by_column, dtype = (
+        formats.read_array_header_1_0 if first_version else formats.read_array_header_2_0
+    )(file)
+    if dtype.hasobject or not dtype.itemsize:
+        return {}, 1.0
+    claimed, held, share = math.prod(shape) * dtype.itemsize, size - file.tell(), 1.0
+    if claimed > held:
+        # Only a lone array that is stored sample by sample has a start that is whole.
+        if name != "array" or by_column or shape[0] < max(shape):
+            raise Damaged(f"it is truncated: {name} claims {claimed:,} bytes and has {held:,}")
+        rows = held // (claimed // shape[0])
+        shape, share = (rows, *shape[1:]), rows / shape[0]
+    check_loaded(min(claimed, held))
+    data = file.read(math.prod(shape) * dtype.itemsize)
+    array = np.frombuffer(data, dtype).reshape(shape, order="F" if by_column else "C")
+    return (
+        {f"{name}.{field}": array[field] for field in dtype.names} if dtype.names else {name: array}
+    ), share

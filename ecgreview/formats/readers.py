@@ -12,6 +12,8 @@ from .text_encoding import decode, is_text
 from .wfdb_header import looks_like_header
 
 _HEAD_BYTES = 2**14
+_EDF = rb"\xffBIOSEMI|0 {7}[^\n]{176}\d{3,6} {2,5}(EDF|[ \0]{8}|[A-Za-z])"
+_DICOM = rb".{128}DICM|[\x02\x08]\0[\0-\x20]\0([A-Z]{2}|[\0-\x40]\0\0\0)"  # with or without its preamble
 
 
 class Head(NamedTuple):
@@ -88,9 +90,9 @@ class Reader(NamedTuple):
 WFDB = Reader("WFDB", "wfdb_record", lambda head: looks_like_header(head.text))
 TEXT = Reader("text", "text_recording", lambda head: head.text.strip() and not head.xml_root)
 READERS = (
-    Reader("EDF", "edf", lambda head: re.match(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\D\d\d\D", head.data)),
+    Reader("EDF", "edf", lambda head: re.match(_EDF, head.data)),
     Reader("ISHNE", "ishne", lambda head: head.data.startswith(b"ISHNE1.0")),
-    Reader("DICOM", "dicom", lambda head: head.data[128:132] == b"DICM" or head.data[:4] == b"\x08\0\x05\0"),
+    Reader("DICOM", "dicom", lambda head: re.match(_DICOM, head.data, re.S)),
     Reader("SCP-ECG", "scp", lambda head: _is_scp(head.data)),
     Reader(
         "MATLAB", "matlab", lambda head: head.data.startswith(b"MATLAB ") and head.data[126:128] in b"IMI"

@@ -67,10 +67,7 @@ def read(path: Path, options: ReadOptions) -> Source:
     fs_hz = _stated_rate(remarks)
     columns = []
     for column, (label, unit) in enumerate(zip(labels, units, strict=True)):
-        generic = column < 2 and (
-            not label or _GENERIC_NAME.fullmatch(label) or COUNTER_NAME.fullmatch(label)
-        )
-        counts = generic and len(labels) > 1 and rises_steadily(values[:, column])
+        counts = column < 2 <= len(labels) and rises_steadily(values[:, column])
         if column in clocks or counts or TIME_NAME.fullmatch(label):
             if step := re.fullmatch(rf"{_VALUE} ?sec", unit):  # PhysioBank's column of sample numbers
                 fs_hz = fs_hz or round(1 / float(step[1].replace(",", ".")), 2)

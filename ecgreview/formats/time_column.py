@@ -24,16 +24,18 @@ _SECONDS = {
     r"s|secs?|seconds?": 1.0,
     r"min|minutes?": 60.0,
 }
-_USUAL_STEP_S = (2e-5, 0.0201)
+_LONGEST_STEP_S = 0.0501
+"""Times without a unit are seconds up to this step, which as ms would be over 20 kHz."""
 
 
 class _UnevenTimes(Exception):
-    pass
+    """Its text completes the sentence "The file …"."""
 
 
-class Timing(NamedTuple):
+class _Timing(NamedTuple):
     fs_hz: float
     runs_s: list[tuple[float, float]]
+    unit_s: float
 
 
 def clock_seconds(cell: str) -> float:
@@ -70,13 +72,15 @@ def rises_steadily(values: np.ndarray) -> bool:
 def rate_from_times(source: Source, times: np.ndarray, unit_s: float | None) -> float | None:
     """Return the rate, and tell `source` its gaps, or else why the times give no rate."""
     try:
-        fs_hz, source.runs_s = _timing(times.astype(float), unit_s) or (None, [])
+        fs_hz, source.runs_s, read_as_s = _timing(times.astype(float), unit_s) or (None, [], 1.0)
+        if unit_s is None and read_as_s != 1:
+            source.notes.append(f"The times name no unit. Read as ms, they give {fs_hz:g} Hz (--fs).")
     except _UnevenTimes as uneven:
         fs_hz, source.why_no_rate = None, str(uneven)
     return fs_hz
 
 
-def _timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
+def _timing(times: np.ndarray, unit_s: float | None) -> _Timing | None:
     """Fit the rate to all the times, since each may be rounded. None where they may only count samples."""
     known = np.flatnonzero(np.isfinite(times))
     if len(known) < max(3, len(times) / 2):
@@ -91,7 +95,7 @@ def _timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
     if unit_s is None:
         if np.allclose(steps, 1):
             return None
-        unit_s = 1.0 if steps.mean() < _USUAL_STEP_S[1] or tick < _USUAL_STEP_S[1] else 1e-3
+        unit_s = 1.0 if min(steps.mean(), tick) < _LONGEST_STEP_S else 1e-3
     whole = np.allclose(steps, tick * np.rint(steps / tick), atol=tick / 20)
     exact = whole and np.mean(np.abs(steps - tick) < tick / 20) > 0.98
     starts = [0, *(np.flatnonzero(steps > (1.5 if exact else 4) * tick) + 1).tolist()]
@@ -111,4 +115,4 @@ def _timing(times: np.ndarray, unit_s: float | None) -> Timing | None:
         ((known[0] + start) / fs_hz, known[0] / fs_hz + (times[start] - times[0]) * unit_s)
         for start in starts[1:]
     ]
-    return Timing(float(fs_hz), [(0.0, 0.0), *runs_s] if runs_s else [])
+    return _Timing(float(fs_hz), [(0.0, 0.0), *runs_s] if runs_s else [], unit_s)

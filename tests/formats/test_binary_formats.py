@@ -47,7 +47,7 @@ def test_an_edf_channel_without_a_range_does_not_stop_the_file(tmp_path):
     assert read(path).names == ("II",)
 
 
-@pytest.mark.parametrize("build", [builders.edf, builders.ishne])
+@pytest.mark.parametrize("build", [builders.edf, builders.ishne, builders.dicom])
 def test_truncated_files_are_offered(tmp_path, build):
     path = build(tmp_path / "r.edf")
     whole = everything(read(path))
@@ -139,7 +139,7 @@ def test_several_arrays_need_a_choice(tmp_path):
     assert_is_leads_1_and_2(read(tmp_path / "r.npz", ReadOptions(array="clean")))
 
 
-@pytest.mark.parametrize(("scale", "unit"), [(1, "uV"), (1e-3, "mV"), (1e-6, "V")])
+@pytest.mark.parametrize(("scale", "unit"), [(1, "µV"), (1e-3, "mV"), (1e-6, "V")])
 def test_a_guessed_unit_and_order_are_stated(tmp_path, scale, unit):
     np.save(tmp_path / "r.npy", counts().T * scale)
     with pytest.raises(OptionNeeded, match="--fs"):
@@ -161,6 +161,15 @@ def test_raw_counts_need_a_gain(tmp_path):
         read(tmp_path / "r.npy", ReadOptions(fs_hz=500))
     values = everything(read(tmp_path / "r.npy", ReadOptions(fs_hz=500, gain=200)))
     assert np.ptp(values) == pytest.approx(np.ptp(counts()[:, 1]) / 1000, abs=0.01)
+
+
+def test_the_start_of_a_truncated_array_is_offered(tmp_path):
+    np.save(tmp_path / "r.npy", np.ascontiguousarray(counts()))
+    (tmp_path / "r.npy").write_bytes((tmp_path / "r.npy").read_bytes()[:-11_990])
+    with pytest.raises(OptionNeeded, match="25 %"):
+        read(tmp_path / "r.npy", ReadOptions(fs_hz=500))
+    recording = read(tmp_path / "r.npy", ReadOptions(fs_hz=500, allow_truncated=True))
+    np.testing.assert_array_equal(recording.samples.read(0, 2000), counts()[:1500])
 
 
 def test_pickles_are_not_read(tmp_path):

@@ -62,6 +62,7 @@ RECORDINGS = {
     "mat4": lambda folder: _written(
         folder / "r.mat", lambda path: savemat(path, {"val": counts()}, format="4")
     ),
+    "mat73": lambda folder: builders.matlab_7_3(folder / "r"),
     "npy": lambda folder: _written(folder / "r.npy", lambda path: np.save(path, counts())),
     "text": lambda folder: _written(
         folder / "r",
@@ -70,12 +71,15 @@ RECORDINGS = {
 }
 
 
-def survive(path, attempt, repair=bytes):
+PUBLIC = ["philips/129DYPRG.XML", "acq/nojournal-3.8.1.acq", "acq/nojournal-5.0.1-c.acq", "scp/Example.scp"]
+
+
+def survive(path, attempt, repair=bytes, rounds=ROUNDS):
     original, random, refused = path.read_bytes(), np.random.default_rng(0), 0
     attempt()
     tracemalloc.start()
     try:
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
             path.write_bytes(repair(damaged(original, random)))
             try:
                 attempt()
@@ -85,7 +89,7 @@ def survive(path, attempt, repair=bytes):
         assert tracemalloc.get_traced_memory()[1] < 200e6
     finally:
         tracemalloc.stop()
-    assert refused
+    assert refused or rounds < 10
 
 
 @pytest.mark.parametrize("name", RECORDINGS)
@@ -99,6 +103,13 @@ def test_recordings(tmp_path, name):
         assert (np.diff(recording.time_s(np.arange(recording.n_samples))) > 0).all()
 
     survive(path, attempt, builders.with_scp_checksum if name == "scp" else bytes)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_recordings(tmp_path, shared, name):
+    path = tmp_path / "r"
+    path.write_bytes((shared / "data" / "formats" / name).read_bytes())
+    survive(path, lambda: read(path), builders.with_scp_checksum if "scp" in name else bytes, ROUNDS // 10)
 
 
 @pytest.mark.parametrize("suffix", [".rev", ".edf", ".xml", ".csv"])

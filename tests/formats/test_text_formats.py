@@ -50,6 +50,10 @@ VARIANTS = {
     "index and time": table(",time,I,II", lambda s: f"{500 * s:.0f},{s:.3f}"),
     "a column of words": table("time,event,I,II", lambda s: f"{s:.3f},{'rest' if s < 1 else 'walk'}"),
     "a rare word": table("time,I,II,Comment").replace("\n1.002", ",start\n1.002"),
+    "spaces after quoted cells": table("'Time','I','II'\n's','mV','mV'").replace(",", ", "),
+    "units in cells": table(time=lambda s: f"{s:.3f} s", value=lambda mv: f"{mv:.3f} mV"),
+    "any name for time": table("x,I,II"),
+    "a time that is missing": table().replace("\n0.000,", "\n,"),
     "minus signs": table().replace("-", "−"),
     "leads in rows": "\n".join(
         map(",".join, zip(*(line.split(",") for line in table().splitlines()), strict=True))
@@ -73,6 +77,15 @@ def test_text_as_people_save_it(tmp_path, name):
 def test_encodings_and_line_ends(tmp_path, encoding, newline):
     (tmp_path / "r").write_text(VARIANTS["units row"], encoding, newline=newline)
     assert_is_clean(read(tmp_path / "r"))
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(";", "."), ("\t", ",")])
+def test_thousands_are_not_taken_for_decimals(tmp_path, separator, mark):
+    microvolts = np.rint(1020 * np.sin(np.arange(1000) / 160) ** 2).astype(int)
+    rows = [f"{value:,}{separator}{-value:,}".replace(",", mark) for value in microvolts]
+    (tmp_path / "r").write_text("\n".join(rows))
+    values = everything(read(tmp_path / "r", ReadOptions(fs_hz=500, units="uV")))
+    np.testing.assert_allclose(values[:, 0], microvolts / 1000, atol=1e-6)
 
 
 def test_one_column_with_decimal_commas(tmp_path):

@@ -176,10 +176,8 @@ class ImportDialog(QDialog):
         self.channels.setPlaceholderText(as_ranges(preview.picked))
         if not (options.units or options.gain):
             guessed = any("(--units)" in note for note in preview.notes)
-            unit = preview.unit.replace("uV", "µV")
-            self.unit.setItemText(
-                0, f"{unit}, {'guessed' if guessed else 'from the file'}" if unit else "As in the file"
-            )
+            title = f"{preview.unit.replace('uV', 'µV')}, {'guessed' if guessed else 'from the file'}"
+            self.unit.setItemText(0, {"": "As in the file", "counts": "Raw counts"}.get(preview.unit, title))
         self.unit.setEnabled(not options.gain)
         self.form.setRowVisible(self.truncated, preview.truncated)
         unnamed = any("(--leads)" in note for note in preview.notes) or bool(self.list.own_names)

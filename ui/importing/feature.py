@@ -72,7 +72,7 @@ class Importing:
         if not self._session.is_open:
             return
         recording = self._session.snapshot.stored
-        guesses = [note for note in recording.notes if re.search(r"\(--(units|leads|gain)\)\.$", note)]
+        guesses = [note for note in recording.notes if re.search(r"\(--(units|leads|gain|fs)\)\.$", note)]
         if guesses:
             text = re.sub(r" \(--\w+\)", "", " ".join(guesses))
             self._window.banner.post("guesses", text, button=("Change…", self.reopen))
@@ -108,7 +108,7 @@ class Importing:
             return
         from .marks_dialog import MarksDialog
 
-        dialog = MarksDialog(self._window, self._marks, self.source)
+        dialog = MarksDialog(self._window, self._marks)
         dialog.chosen.connect(self._import)
         dialog.browse.connect(browse)
         dialog.open()

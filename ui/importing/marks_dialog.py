@@ -12,22 +12,20 @@ class MarksDialog(QDialog):
     chosen = Signal(object)
     browse = Signal()
 
-    def __init__(self, parent: QWidget, paths: list[Path], source: Path | None) -> None:
+    def __init__(self, parent: QWidget, paths: list[Path]) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Import marks")
         self.resize(440, 300)
         self._paths = paths
         self.list = QListWidget(accessibleName="Marks")
-        self.list.addItems(
-            ["The marks inside the recording" if path == source else path.name for path in paths]
-        )
+        self.list.addItems([path.name for path in paths])
         self.list.setCurrentRow(0)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        buttons.addButton("Another file…", QDialogButtonBox.ButtonRole.ResetRole).clicked.connect(
-            self._browse
-        )
+        other = buttons.addButton("Another file…", QDialogButtonBox.ButtonRole.ResetRole)
+        other.setAutoDefault(False)
+        other.clicked.connect(self._browse)
         box = QVBoxLayout(self)
         box.addWidget(
             plain_label("They replace the present marks of the same beats, as one step of undo.", wrap=True)

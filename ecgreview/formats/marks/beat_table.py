@@ -1,6 +1,7 @@
 """Marks in a table with a row for each beat: our own, as CSV or in a MAT-file, or a lab's."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from ..imported import ImportedMarks
 from ..source import Damaged
 from ..text_dialect import is_missing
 from ..text_table import read_table
-from .collector import KIND, Beat, Collector
+from .collector import KIND, ORIGINS, Beat, Collector
 
 
 def read(path: Path, recording: Recording) -> ImportedMarks:
@@ -72,11 +73,18 @@ def _collect(
     statuses: Sequence[str] | None,
 ) -> ImportedMarks:
     collector = Collector(recording)
-    collector.own = statuses is not None
+    if statuses is not None:
+        statuses = [
+            unicodedata.normalize("NFKC", status).strip(" .").lower() or "edited" for status in statuses
+        ]
+        unknown = set(statuses) - set(ORIGINS)
+        if unknown and unknown != set(statuses):
+            raise Damaged(f"a beat's status is {min(unknown)[:30]!r}: use {', '.join(ORIGINS)}")
+        collector.own = not unknown  # a lab's own column of that name says nothing to us
     peaks = [int(r) for r in samples["r"]]
     for row, r in enumerate(peaks):
         collector.beats.append(
-            Beat(r, labels[row] if labels else "", statuses[row].lower() if statuses else "edited")
+            Beat(r, labels[row] if labels else "", statuses[row] if statuses else "edited")
         )
     for kind, column in samples.items():
         if (column >= recording.n_samples).any():

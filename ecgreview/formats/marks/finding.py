@@ -26,6 +26,8 @@ def read_marks(path: str | Path, recording: Recording) -> ImportedMarks:
     path = Path(path)
     with refusing(path):
         head = Head.of(path)
+        if not head.data:
+            raise Damaged("it is empty")
         if head.data.startswith(ishne_annotations.MAGIC):
             return ishne_annotations.read(path, recording)
         reader = reader_for(head)

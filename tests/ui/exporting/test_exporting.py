@@ -1,5 +1,5 @@
 import edfio
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QFileDialog, QLabel
 
 from tests.export.builders import reviewed
 from tests.formats import builders
@@ -37,10 +37,8 @@ def test_the_source_is_not_replaced(user, window, tmp_path):
     user.press("Ctrl+E")
     user.dialog()
     user.push("Export…")
+    user.dialog().setOption(QFileDialog.Option.DontConfirmOverwrite)  # Qt's question would block the test
     assert save_as(user, source).endswith("r-reviewed.edf")
-    user.dialog()
-    user.push("Yes")
-    user.settle()
     assert any("own source" in label.text() for label in user.dialog().findChildren(QLabel))
     assert source.read_bytes() == before
 
