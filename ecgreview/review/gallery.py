@@ -15,8 +15,8 @@ NO_FAMILY = -1
 _BEFORE_S, _AFTER_S = 0.25, 0.55
 _LEVEL_S = (0.11, 0.07)
 """Where, before R, a beat's zero is taken. It does not depend on marks, so no edit moves a curve."""
-_TEMPLATE_BEATS = 15
-_MOST_MEMBERS = 4000
+_TEMPLATE_BEATS = 9
+_MOST_RUNS = 120
 _MOST_OUTLIERS = 12
 _OUTLYING = 3.5
 _QUIET_MV = 0.01
@@ -89,12 +89,13 @@ def template_mv(snapshot: Snapshot, family: Family, lead: str) -> np.ndarray:
 
 
 def members(snapshot: Snapshot, family: Family, lead: str, progress: Progress = silent) -> Members:
-    """Of a very large family, the most doubtful beats and an even sample of the others."""
+    """Of a long recording, only short runs are read: across it, and at the most doubtful beats."""
     beats = snapshot.beats
     rows = beats.rows(family.ids)
-    if len(rows) > _MOST_MEMBERS:
-        doubtful = np.argsort(-beats["doubt"][rows], kind="stable")[: _MOST_MEMBERS // 4]
-        rows = rows[np.union1d(doubtful, evenly(len(rows), _MOST_MEMBERS - len(doubtful)))]
+    run = beats.r[rows] // round(_RUN_S * snapshot.stored.fs_hz)
+    if len(runs := np.unique(run)) > _MOST_RUNS:
+        doubtful = run[np.argsort(-beats["doubt"][rows], kind="stable")[: _MOST_RUNS // 3]]
+        rows = rows[np.isin(run, np.union1d(doubtful, runs[evenly(len(runs), 2 * _MOST_RUNS // 3)]))]
     time_ms, values = _cut(snapshot, beats.r[rows], lead, progress)
     coarse = np.nan_to_num(values[:, ::3])
     difference = coarse - _running_median(coarse, _NEIGHBOURS)

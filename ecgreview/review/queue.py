@@ -1,6 +1,7 @@
 """The order in which a reader should look at beats, and how far the review has come."""
 
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,21 +16,43 @@ DOUBTFUL = 0.3
 """From this doubt on, a beat is worth a look."""
 
 _SPREAD_RELIEF = 0.5
+_GAP_RATIO, _STEADY_RATIO, _GAP_DOUBT = 1.6, 1.3, 0.8
 _USUAL_S = {"qrs_onset": -0.04, "qrs_end": 0.05, "t_end": 0.33}
+
+_priorities: WeakKeyDictionary[Snapshot, np.ndarray] = WeakKeyDictionary()
+_queues: WeakKeyDictionary[Snapshot, np.ndarray] = WeakKeyDictionary()
+
+
+def after_gap(snapshot: Snapshot) -> np.ndarray:
+    """Beats that end one long interval in a steady rhythm, where the analysis may have missed a beat.
+
+    No stored doubt can tell of a beat that is not there, and this goes away once it is inserted.
+    """
+    rr_ms = np.pad(snapshot.rr_ms, 2, constant_values=np.nan)
+    around = np.array([rr_ms[:-4], rr_ms[1:-3], rr_ms[3:-1], rr_ms[4:]])
+    longest = around.max(axis=0)
+    return (rr_ms[2:-2] > _GAP_RATIO * longest) & (longest < _STEADY_RATIO * around.min(axis=0))
 
 
 def priority(snapshot: Snapshot) -> np.ndarray:
-    """Each beat's doubt, lowered where it took a reader's marks, and raised where a spread left it."""
-    beats = snapshot.beats
-    doubt = np.nan_to_num(beats["doubt"], nan=1.0)
-    doubt = np.where(beats.highest_origin == Origin.SPREAD, doubt * _SPREAD_RELIEF, doubt)
-    return doubt + ((beats["reason"] & Reason.POOR_SPREAD_MATCH.value) != 0)
+    """Each beat's doubt: lower where it took a spread's marks, higher where one left it and after a gap."""
+    if snapshot not in _priorities:
+        beats = snapshot.beats
+        doubt = np.nan_to_num(beats["doubt"], nan=1.0)
+        doubt = np.where(beats.highest_origin == Origin.SPREAD, doubt * _SPREAD_RELIEF, doubt)
+        doubt = np.maximum(doubt, _GAP_DOUBT * after_gap(snapshot))
+        _priorities[snapshot] = doubt + ((beats["reason"] & Reason.POOR_SPREAD_MATCH.value) != 0)
+        _priorities[snapshot].flags.writeable = False
+    return _priorities[snapshot]
 
 
 def queue_rows(snapshot: Snapshot) -> np.ndarray:
     """The beats that nobody has reviewed, most doubtful first."""
-    rows = np.flatnonzero(~snapshot.beats.reviewed & snapshot.kept)
-    return rows[np.argsort(-priority(snapshot)[rows], kind="stable")]
+    if snapshot not in _queues:
+        rows = np.flatnonzero(~snapshot.beats.reviewed & snapshot.kept)
+        _queues[snapshot] = rows[np.argsort(-priority(snapshot)[rows], kind="stable")]
+        _queues[snapshot].flags.writeable = False
+    return _queues[snapshot]
 
 
 def undoubtful_ids(snapshot: Snapshot) -> np.ndarray:

@@ -9,7 +9,7 @@ from ecgreview.errors import EditError
 from ecgreview.measures.intervals import mark_columns
 from ecgreview.review import beat_edits
 from ecgreview.review.gallery import NO_FAMILY, families, members, template_mv
-from ecgreview.review.queue import correct
+from ecgreview.review.queue import correct, queue_rows, review_progress
 from ecgreview.review.rules import BeatRule, matching_ids
 from tests.measures.builders import edited, true_snapshot
 
@@ -49,3 +49,11 @@ def test_a_correction_places_a_missing_t_end_and_refuses_another_beat_s_place(sn
     assert after.beats.mark("t_end")[2] == t_end + 3 and after.beats.origin("qrs_onset")[2] == 2
     with pytest.raises(EditError):
         correct(snapshot, beat, snapshot.beats.r[4])
+
+
+def test_a_missed_beat_heads_the_queue_until_it_is_inserted():
+    snapshot = true_snapshot(40, exercise=False, ectopic_every=0)
+    assert not review_progress(snapshot).doubtful_left
+    without = edited(snapshot, beat_edits.delete, snapshot.beats.ids[10])
+    assert (queue_rows(without)[0], review_progress(without).doubtful_left) == (10, 1)
+    assert not review_progress(edited(without, beat_edits.insert, snapshot.beats.r[10])).doubtful_left

@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 
+import numpy as np
+
 from ecgreview.leads import shown_leads
 from ecgreview.progress import Progress
 from ecgreview.review.snapshot import Snapshot
@@ -19,7 +21,7 @@ from .stage_beats import BEAT_AXIS, StageBeats
 _BEATS = "beats"
 _KINDS = {_BEATS: "Averaged beats", ST: "ST level", T_AMPLITUDE: "T amplitude"}
 _ACROSS, _PAGE = 6, 12
-_MEAN_BEATS = 10
+_MEAN_BEATS = 30
 
 
 class AllLeadsView(PlotView):
@@ -71,7 +73,7 @@ class AllLeadsView(PlotView):
             return Fits(dict(contents), f"Against rest: {colours}. {offset}" if colours else offset)
 
         def trends(snapshot: Snapshot, table: Table, progress: Progress) -> Fits:
-            count = _MEAN_BEATS if snapshot.in_series.sum() > 10 * _MEAN_BEATS else 1
+            count = int(np.clip(snapshot.in_series.sum() // 50, 1, _MEAN_BEATS))
             contents: dict[Hashable, Content] = {}
             for place, lead in enumerate(leads):
                 line = average_line(snapshot, table[kind + lead], lead, count, colour="blue", legend=False)

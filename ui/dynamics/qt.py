@@ -15,7 +15,7 @@ from ..plots.plot import Plot
 from ..series.base import Content, Fits, Fitter, PlotView, average_line, beat_points, stage_points
 from ..series.columns import column
 from ..session import Session, Table
-from ..words import number
+from ..words import number, plain_label
 
 _FORMULAS = {f"qtc_{name.lower()}_ms": name for name in ("Fridericia", "Bazett", "Framingham", "Hodges")}
 _RR_KINDS = {False: "RR as measured", True: "RR after adaptation"}
@@ -28,7 +28,8 @@ def _per_beat(snapshot: Snapshot, fit: QtAdaptation, values: np.ndarray) -> np.n
     return result
 
 
-def _words(fit: QtAdaptation) -> str:
+def _words(fit: QtAdaptation) -> tuple[str, str]:
+    """What was measured, and why the first of the others was not."""
     known = [
         f"{title} {number(getattr(fit, name), 1)} s"
         for name, title in _TIMES.items()
@@ -39,7 +40,7 @@ def _words(fit: QtAdaptation) -> str:
         for name, title in _TIMES.items()
         if name in fit.obstacles
     ]
-    return "  ·  ".join(known + missing[:1])
+    return "  ·  ".join(known), "".join(missing[:1])
 
 
 class QtView(PlotView):
@@ -49,8 +50,8 @@ class QtView(PlotView):
         super().__init__(session)
         self.formula = self.choice("The formula whose beats are shown", _FORMULAS, "QTc {}")
         self.adapted = self.choice("After adaptation, RR has passed the fitted first-order filter", _RR_KINDS)
-        self.bar = Bar(self.formula, self.adapted)
-        self.bar.label.setProperty("role", "heading")
+        self.times = plain_label(role="heading")
+        self.bar = Bar(self.formula, self.adapted, self.times)
         self.box.insertWidget(0, self.bar)
         self.add_plot("qt", Plot("QT (ms)", title="QT", link=self.link), 0, 0).show_x_axis(False)
         self.add_plot("qtc", Plot("QTc (ms)", title="QTc", link=self.link), 1, 0)
@@ -93,7 +94,7 @@ class QtView(PlotView):
             try:
                 fit = qt_adaptation(snapshot, table)
             except NotMeasurable as reason:
-                return Fits(extra=(str(reason), None))
+                return Fits(extra=(("", str(reason)), None))
             rr_s = np.linspace(*np.percentile(fit.rr_s, (0.5, 99.5)), 40)
             sign = "−" if fit.alpha_ms_s < 0 else "+"
             law = f"QT = {number(fit.beta_ms)} {sign} {number(abs(fit.alpha_ms_s), 1)}/RR"
@@ -107,7 +108,8 @@ class QtView(PlotView):
 
         return work
 
-    def show_extra(self, extra: tuple[str, object]) -> None:
-        self.bar.say(extra[0])
+    def show_extra(self, extra: tuple[tuple[str, str], object]) -> None:
+        self.times.setText(extra[0][0])
+        self.bar.say(extra[0][1])
         if not extra[1]:
             self.draw_plots()

@@ -94,7 +94,7 @@ class TrendView(PlotView):
                 span = f"{clock(stages.exercise_start_s)} to {clock(stages.peak_s)}"
                 said = f"Exercise from {span}. Drag a dashed line to move a stage."
             except NotMeasurable as reason:
-                said = f"No stages. {reason}"
+                said = str(reason) if "stages" in str(reason) else f"No stages. {reason}"
             try:
                 averaged = StageBeats.of(snapshot)
             except NotMeasurable as reason:

@@ -42,7 +42,7 @@ class LoopFigure(Figure):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         self.loops: BeatLoops | None = None
-        self.space = OrbitView("Loops (mV)", azimuth_deg=-25, elevation_deg=30)
+        self.space = OrbitView("Loops (mV)")
         self.space.setToolTip("Drag to turn, wheel to zoom, double-click to reset. Right-click saves.")
         self.planes = {
             name: Plot("", "", square=True, y_down=up == 1) for name, (_, up, _) in _PLANES.items()
@@ -53,7 +53,8 @@ class LoopFigure(Figure):
         self.values = plain_label(role="muted")
         self.values.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.values.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self._radius_mv = 0.0
+        self._radius_mv = self._held_mv = 0.0
+        self._centre = np.zeros(3)
         self._arranged: tuple[bool, ...] = ()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -99,9 +100,7 @@ class LoopFigure(Figure):
         points = np.vstack(
             [wave for each in (loops, *(pin.loops for pin in pins)) for wave in (each.qrs, each.t)]
         )
-        reach = max(float(np.linalg.norm(points, axis=1).max()), 0.01)
-        if not reach < self._radius_mv < 1.35 * reach:  # A steady scale, so that beats can be compared.
-            self._radius_mv = 1.12 * reach
+        self._frame(loops, points)
         radius = self._radius_mv
         shapes = scene.axes(loops.axis_names, radius) + scene.loop_paths(loops)
         shapes += [shape for pin in pins for shape in scene.loop_paths(pin.loops, pin.name, pin.colour)]
@@ -112,11 +111,28 @@ class LoopFigure(Figure):
         ]
         self.space.legend += [("QRS", scene.QRS_COLOUR), ("T", scene.T_COLOUR)]
         self.space.footnote = f"tick {scene.tick_mv(radius):g} mV"
-        self.space.show_shapes(shapes, radius)
+        self.space.show_shapes(shapes, self._held_mv, self._centre)
         self._project(loops, pins, points)
         self._plot_components(loops, fs_hz)
         lines = (f"{title}  {column(key).text(loops.values[key])}" for key, title in _BRIEFLY.items())
         self.values.setText("\n".join(lines))
+
+    def start_afresh(self) -> None:
+        """The next loops choose the scale and the viewpoint."""
+        self._radius_mv = 0.0
+
+    def _frame(self, loops: BeatLoops, points: np.ndarray) -> None:
+        """The scale stays while the loops fit it, so that beats can be compared."""
+        if not self._radius_mv:
+            self.space.home = scene.open_viewpoint(loops)
+            self.space.look_from(*self.space.home)
+        reach = max(float(np.linalg.norm(points, axis=1).max()), 0.01)
+        inside = np.linalg.norm(points - self._centre, axis=1).max() < self._held_mv
+        if not (inside and reach < self._radius_mv < 1.4 * reach):
+            self._radius_mv = 1.12 * reach
+            held = np.vstack([points, np.eye(3) * 1.2 * scene.AXIS_SHARE * self._radius_mv])
+            self._centre = (held.min(axis=0) + held.max(axis=0)) / 2
+            self._held_mv = 1.08 * float(np.linalg.norm(held - self._centre, axis=1).max())
 
     def _project(self, loops: BeatLoops, pins: Sequence[Pinned], points: np.ndarray) -> None:
         names, radius = loops.axis_names, self._radius_mv
@@ -134,7 +150,7 @@ class LoopFigure(Figure):
                     style = {
                         "colour": colour or own,
                         "width": 1.0 if colour else 1.6,
-                        "arrows": 2,
+                        "arrows": 0 if colour else 2,
                         "legend": False,
                     }
                     layers.append(Line(f"{name} {wave}".strip(), path[:, across], path[:, up], **style))
@@ -162,11 +178,11 @@ class LoopFigure(Figure):
         point = scene.point_at(self.loops, sample) if self.loops else None
         if point is None and not self.space.overlay:
             return
-        self.space.show_overlay(() if point is None else [Marker(point, colour="red", symbol="dot", size=9)])
+        self.space.show_overlay(() if point is None else [Marker(point, colour="ink", symbol="dot", size=9)])
         for title, (across, up, _) in _PLANES.items():
             dot = (
                 []
                 if point is None
-                else [Points("", point[[across]], point[[up]], colour="red", size=8, alpha=1)]
+                else [Points("", point[[across]], point[[up]], colour="ink", size=8, alpha=1)]
             )
             self.planes[title].show_overlay(dot)

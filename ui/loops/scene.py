@@ -4,10 +4,12 @@ import numpy as np
 
 from ecgreview.measures.loops import BeatLoops, Plane
 
-from ..plots.shapes import Marker, Mesh, Path, Shape
+from ..plots.shapes import Marker, Mesh, Path, Shape, screen_basis
 
 QRS_COLOUR, T_COLOUR = "blue", "orange"
+AXIS_SHARE = 0.75
 _DIRECTIONS = {"X": "X left", "Y": "Y feet", "Z": "Z back"}
+_VIEWPOINTS = ((-25, 25), (25, 25), (-25, 50), (25, 50), (-25, -20), (25, -20))
 _ORIGIN = np.zeros(3)
 
 
@@ -16,13 +18,19 @@ def tick_mv(radius_mv: float) -> float:
     return float(max(step * decade for step in (1, 2, 5) if step * decade <= radius_mv / 2 * 1.001))
 
 
+def open_viewpoint(loops: BeatLoops) -> tuple[int, int]:
+    """Of a few views from the front, the one in which the QRS loop is least seen edge-on."""
+    normal = np.cross(loops.qrs[:-1], loops.qrs[1:]).sum(axis=0)
+    return max(_VIEWPOINTS, key=lambda viewpoint: abs(screen_basis(*viewpoint)[2] @ normal))
+
+
 def axes(names: tuple[str, ...], radius_mv: float) -> list[Shape]:
     shapes: list[Shape] = []
-    reach, step = 0.88 * radius_mv, tick_mv(radius_mv)
+    reach, step = AXIS_SHARE * radius_mv, tick_mv(radius_mv)
     for name, way in zip(names, np.eye(3), strict=True):
-        shapes.append(Path(np.array([-reach * way, _ORIGIN]), "grey", 1, 0.4))
+        shapes.append(Path(np.array([-0.5 * reach * way, _ORIGIN]), "grey", 1, 0.4))
         shapes.append(Path(np.array([_ORIGIN, reach * way]), "grey", 1.2, arrows=1))
-        shapes.append(Marker(1.02 * radius_mv * way, _DIRECTIONS.get(name, name), "muted"))
+        shapes.append(Marker(1.16 * reach * way, _DIRECTIONS.get(name, name), "muted"))
         ticks = np.arange(step, reach - step / 4, step)
         shapes += [Marker(at * way, colour="grey", symbol="dot", size=3.5) for at in ticks]
     return shapes
@@ -31,7 +39,13 @@ def axes(names: tuple[str, ...], radius_mv: float) -> list[Shape]:
 def loop_paths(loops: BeatLoops, name: str = "", colour: str = "") -> list[Shape]:
     """A pinned beat has a `name` and a `colour` of its own, and a thinner line."""
     return [
-        Path(points, colour or own, 1.4 if colour else 2.2, arrows=arrows, name=f"{name} {wave}".strip())
+        Path(
+            points,
+            colour or own,
+            1.4 if colour else 2.2,
+            arrows=0 if colour else arrows,
+            name=f"{name} {wave}".strip(),
+        )
         for wave, points, own, arrows in (("QRS", loops.qrs, QRS_COLOUR, 4), ("T", loops.t, T_COLOUR, 2))
     ]
 
@@ -50,7 +64,7 @@ def angle(loops: BeatLoops, measure: str, radius_mv: float) -> list[Shape]:
     if pair is None or not all(np.any(vector) for vector in pair):
         return []
     shapes: list[Shape] = [
-        Path(np.array([_ORIGIN, vector / np.linalg.norm(vector) * 0.75 * radius_mv]), colour, 1.3, arrows=1)
+        Path(np.array([_ORIGIN, vector / np.linalg.norm(vector) * 0.7 * radius_mv]), colour, 1.3, arrows=1)
         for vector, colour in zip(pair, (QRS_COLOUR, T_COLOUR), strict=True)
     ]
     points = arc(*pair, 0.42 * radius_mv)

@@ -19,6 +19,7 @@ from ecgreview.review.value_edits import change_settings
 from ecgreview.settings import CHOICES
 
 from ..icons import icon
+from ..plots import opengl
 from ..plots.controls import Bar, Choice, button, fill_choices
 from ..series.columns import column
 from ..session import Session, Table, Topic
@@ -146,6 +147,7 @@ class LoopsView(View):
         if Topic.REVIEW in topics:
             self.pinned_ids, self.pins, self.compares_stages, self._current = [], [], False, None
             self._set_playing(False)
+            self.figure.start_afresh()
         if Topic.THEME in topics:
             self.pin.setIcon(icon("pin"))
             self._set_playing(self._player.isActive())
@@ -166,6 +168,10 @@ class LoopsView(View):
         """One beat's loops are worth a short wait: they then appear with the edit, and not after it."""
         session = self.session
 
+        def work(snapshot: Snapshot, progress: Progress) -> BeatLoops:
+            opengl.library()
+            return beat_loops(snapshot, row, transform)
+
         def show(loops: BeatLoops) -> None:
             self._current = loops, clock(session.snapshot.time_s[row], 1)
             denoised = " + PCR" if loops.denoised else ""
@@ -178,7 +184,7 @@ class LoopsView(View):
             if not isinstance(error, NotMeasurable):
                 session.failed.emit(error)
 
-        session.compute("loops", lambda s, _: beat_loops(s, row, transform), show, failed=refuse, urgent=True)
+        session.compute("loops", work, show, failed=refuse, urgent=True)
         session.jobs.wait("loops", _WAIT_S)
 
     def _find_pins(self, transform: str | None) -> None:

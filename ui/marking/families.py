@@ -126,7 +126,9 @@ class FamiliesView(PlotView):
                     templates[each.number] = template_mv(snapshot, each, lead)
             if family.number not in cut:
                 cut[family.number] = members(snapshot, family, lead, progress)
-            return _superimposed(snapshot, cut[family.number], [templates[each.number] for each in shown])
+            return _superimposed(
+                snapshot, family, cut[family.number], [templates[each.number] for each in shown]
+            )
 
         return work
 
@@ -154,7 +156,7 @@ class FamiliesView(PlotView):
         return icon
 
 
-def _superimposed(snapshot: Snapshot, cut: Members, templates: list[np.ndarray]) -> Fits:
+def _superimposed(snapshot: Snapshot, family: Family, cut: Members, templates: list[np.ndarray]) -> Fits:
     """Rejected beats leave the picture, unless the whole family is rejected."""
     rejected = snapshot.beats.lookup("rejected", cut.ids)
     shown = rejected if rejected.all() else ~rejected
@@ -167,7 +169,8 @@ def _superimposed(snapshot: Snapshot, cut: Members, templates: list[np.ndarray])
             "Outliers", cut.time_ms, cut.values_mv[odd], cut.ids[odd], "orange", 0.8, legend=bool(len(odd))
         ),
     ]
-    note = f"{rejected.sum():,} rejected" if rejected.any() else ""
+    note = f"{family.rejected:,} rejected" if family.rejected else ""
+    note = f"a sample of {shown.sum():,}" if len(cut.ids) < len(family.ids) else note
     return Fits(
         {"beats": Content(layers, note, "these beats have no readable signal in this lead")},
         (cut.ids[odd], templates),

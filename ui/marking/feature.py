@@ -4,8 +4,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from ecgreview.review.queue import undoubtful_ids
-
 from ..actions import Action, Needs
 from ..workspace import Dock
 from .walk import QueueWalk
@@ -75,7 +73,7 @@ def _add_queue_actions(window: "Window", walk: QueueWalk) -> None:
                tip="Leave the beat out of every result, and go to the next in the queue."),
         Action("queue_rest", "Confirm all undoubtful beats", walk.confirm_rest, "Beat", ("Shift+Space",),
                editing, 5, tip="Confirm, in one edit, every beat of the queue that is not doubtful.",
-               enabled=lambda: len(undoubtful_ids(window.session.snapshot))),
+               enabled=lambda: not window.session.snapshot.beats.reviewed.all()),
     )  # fmt: skip
     window.commands.add(
         *verdicts,

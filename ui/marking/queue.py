@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import Qt
 
-from ecgreview.review.queue import DOUBTFUL, priority, queue_rows, review_progress
+from ecgreview.review.queue import DOUBTFUL, after_gap, priority, queue_rows, review_progress
 from ecgreview.signal.analysis import reason_text
 
 from ..actions import ActionTable
@@ -51,7 +51,7 @@ class QueueView(View):
     def _fill(self) -> None:
         snapshot = self.session.snapshot
         beats, rows, state = snapshot.beats, queue_rows(snapshot), review_progress(snapshot)
-        self.ids, doubt = beats.ids[rows], priority(snapshot)[rows]
+        self.ids, doubt, gap = beats.ids[rows], priority(snapshot)[rows], after_gap(snapshot)[rows]
 
         def cell(place: int, column: int) -> str:
             if column == 0:
@@ -59,7 +59,11 @@ class QueueView(View):
             if column == 1:
                 return number(min(doubt[place], 1), 2)
             unnamed = "uncertain marks" if doubt[place] >= DOUBTFUL else "nothing stands out"
-            return reason_text(beats["reason"][rows[place]]) or unnamed
+            reasons = (
+                "a beat may be missing before it" * int(gap[place]),
+                reason_text(beats["reason"][rows[place]]),
+            )
+            return ", ".join(filter(None, reasons)) or unnamed
 
         self.list.is_muted = lambda place: doubt[place] < DOUBTFUL
         self.list.show_rows(len(rows), cell)

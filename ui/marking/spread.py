@@ -33,6 +33,8 @@ def _plan(
     """An edit made meanwhile does not drop the plan, and wins where the two meet."""
     snapshot, beat = session.snapshot, session.beat
     assert beat is not None
+    if session.display.median:  # The reader must see the marks that are carried, and they are this beat's.
+        session.set_display(median=False)
 
     def work(progress: Progress) -> SpreadPlan:
         return plan_spread(snapshot, beat, stretch, progress=progress)

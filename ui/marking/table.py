@@ -22,10 +22,10 @@ _MOST_LEAD_COLUMNS = 30
 
 
 class BeatList(RowList):
-    copied: Sequence[int] = ()
+    copied = np.empty(0, int)
 
     def rows_to_copy(self) -> Sequence[int]:
-        return self.copied
+        return self.copied.tolist()
 
 
 class BeatTableView(View):
@@ -66,16 +66,19 @@ class BeatTableView(View):
 
     def refresh(self, topics: Topic) -> None:
         session = self.session
-        if Topic.TABLE in topics:
+        if topics & (Topic.TABLE | Topic.MARKS):
             self._fill()
-        chosen = np.isin(self.ids, session.selected)
-        self.list.is_marked = lambda place: chosen[place]
+        self._mark_selected()
         place = int(np.flatnonzero(self.ids == session.beat)[0]) if session.row is not None else None
-        self.list.copied = np.flatnonzero(np.isin(self.ids, session.targets)).tolist()
+        self.list.copied = np.flatnonzero(np.isin(self.ids, session.targets))
         if not session.selected.size:
             self._anchor = place or 0
         self.list.set_current(place, scroll=session.beat != self._followed)
         self._followed = session.beat
+
+    def _mark_selected(self) -> None:
+        chosen = np.isin(self.ids, self.session.selected)
+        self.list.is_marked = lambda place: chosen[place]
 
     def _fill(self) -> None:
         table = self.session.table
@@ -102,4 +105,5 @@ class BeatTableView(View):
             return str(value) if name in ("label", "reason") else number(value, column(name).decimals)
 
         self.list.is_muted = lambda place: not table["in_series"][rows[place]]
+        self._mark_selected()
         self.list.show_rows(len(rows), cell)

@@ -111,3 +111,5 @@ class QueueWalk(QObject):
         session = self.session
         if edit := session.edit(beat_edits.confirm, undoubtful_ids(session.snapshot)):
             session.say(f"{edit.title}. Ctrl+Z takes it back")
+        elif session.editable:
+            session.say("Only doubtful beats are left. N goes to the next")

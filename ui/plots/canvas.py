@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPalette, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPalette, QPen
 
 from .colours import colour
 from .layers import Band, Bundle, Layer, Line, Points, Rule, Text
@@ -208,17 +208,16 @@ def draw_arrows(painter: QPainter, path: np.ndarray, count: int, tint: QColor) -
     path = path[np.isfinite(path).all(axis=1)] if count else path[:0]
     if len(path) < 2:
         return
-    along = np.r_[0, np.cumsum(np.hypot(*np.diff(path, axis=0).T))]
+    points = path[:, 0] + 1j * path[:, 1]
+    along = np.concatenate([[0], np.cumsum(np.abs(np.diff(points)))])
     if along[-1] < 12:
         return
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(tint)
     shown = min(count, max(int(along[-1] / 50), 1))
-    for distance in along[-1] * ((np.arange(shown) + 0.5) / shown if count > 1 else np.ones(1)):
-        tip, tail = (
-            np.array([np.interp(d, along, axis) for axis in path.T]) for d in (distance, distance - 8)
-        )
-        ahead = (tip - tail) / max(float(np.hypot(*(tip - tail))), 1e-9)
-        side = np.array([-ahead[1], ahead[0]])
-        corners = (tip + 2 * ahead, tip - 7 * ahead + 3.8 * side, tip - 7 * ahead - 3.8 * side)
-        painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+    distances = along[-1] * ((np.arange(shown) + 0.5) / shown) if count > 1 else along[-1:]
+    tips, tails = (np.interp(at, along, points).tolist() for at in (distances, distances - 8))
+    for tip, tail in zip(tips, tails, strict=True):
+        ahead = (tip - tail) / max(abs(tip - tail), 1e-9)
+        corners = (tip + ahead * offset for offset in (2, -7 + 3.8j, -7 - 3.8j))
+        painter.drawPolygon([QPointF(corner.real, corner.imag) for corner in corners])

@@ -11,8 +11,11 @@ _LIGHT_AND_DARK = {
     "gold": ("#a67c00", "#e8c547"),
     "teal": ("#0d8ea6", "#5fd4e8"),
     "grey": ("#78808a", "#8e97a3"),
+    "muted": ("#5b6470", "#a3abb6"),
 }
 CYCLE = ("blue", "orange", "green", "purple", "gold", "teal", "red", "grey")
+
+_latest: dict[int, dict[str, QColor]] = {}
 
 
 def is_dark(palette: QPalette) -> bool:
@@ -21,12 +24,17 @@ def is_dark(palette: QPalette) -> bool:
 
 def colour(name: str, palette: QPalette, alpha: float = 1.0) -> QColor:
     """`name` is one of `CYCLE`, `ink`, `paper`, `muted`, or a colour such as `#336699`."""
-    ink, paper = palette.color(QPalette.ColorGroup.Active, QPalette.ColorRole.Text), palette.base().color()
-    if name in _LIGHT_AND_DARK:
-        result = QColor(_LIGHT_AND_DARK[name][is_dark(palette)])
-    elif name == "muted":
-        result = QColor("#a3abb6" if is_dark(palette) else "#5b6470")
-    else:
-        result = QColor({"ink": ink, "paper": paper}.get(name, name))
+    result = QColor(_named(palette).get(name, name))
     result.setAlphaF(alpha)
     return result
+
+
+def _named(palette: QPalette) -> dict[str, QColor]:
+    if (key := palette.cacheKey()) not in _latest:
+        if len(_latest) > 200:
+            _latest.clear()
+        dark = is_dark(palette)
+        ink = palette.color(QPalette.ColorGroup.Active, QPalette.ColorRole.Text)
+        own = {name: QColor(pair[dark]) for name, pair in _LIGHT_AND_DARK.items()}
+        _latest[key] = own | {"ink": ink, "paper": QColor(palette.base().color())}
+    return _latest[key]

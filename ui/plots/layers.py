@@ -108,12 +108,14 @@ def data_range(layers: Sequence[Layer], axis: str, robust: bool) -> tuple[float,
         if robust and isinstance(layer, Points) and layer.left_out is not None:
             counted = known & ~layer.left_out
             known = counted if counted.any() else known
-        values = np.broadcast_to(getattr(layer, axis), known.shape)[known]
+        values = getattr(layer, axis)
+        values = values[known if values.shape == known.shape else known.any(axis=0)]
         if not len(values):
             continue
         low, high = values.min(), values.max()
         if robust and isinstance(layer, Points) and len(values) > 20:
-            first, last = np.percentile(values[:: len(values) // 5000 + 1], (2, 98))
+            sample = np.sort(values[:: len(values) // 5000 + 1])
+            first, last = sample[len(sample) // 50], sample[-1 - len(sample) // 50]
             if last > first:
                 low, high = max(low, first - 0.6 * (last - first)), min(high, last + 0.6 * (last - first))
         if axis == "y" and isinstance(layer, Line) and layer.spread is not None:

@@ -8,6 +8,8 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 from PySide6.QtCore import QCoreApplication, QSize
@@ -20,6 +22,7 @@ from PySide6.QtOpenGL import (
     QOpenGLShaderProgram,
 )
 
+_SWITCH = "ECGREVIEW_NO_OPENGL"
 _VERTEX = """
 attribute highp vec3 position; attribute lowp vec4 colour; varying lowp vec4 shade;
 void main() { gl_Position = vec4(position, 1.0); shade = colour; }
@@ -39,6 +42,15 @@ class Batch:
     opaque: bool
 
 
+@cache
+def library() -> ModuleType | None:
+    """PyOpenGL, if it loads. That takes a tenth of a second, so a view asks for it first from a job."""
+    try:
+        return None if os.environ.get(_SWITCH) else import_module("OpenGL.GL")
+    except (ImportError, OSError, AttributeError):
+        return None
+
+
 class Renderer:
     def __init__(self) -> None:
         self._context = QOpenGLContext(QCoreApplication.instance())
@@ -56,17 +68,13 @@ class Renderer:
         self._program.bindAttributeLocation("colour", 1)
         if not (self._program.link() and QOpenGLFramebufferObject.hasOpenGLFramebufferObjects()):
             raise NoOpenGL("this display's OpenGL is older than version 2")
-        try:
-            from OpenGL import GL
-            from OpenGL.error import Error
-        except (ImportError, OSError, AttributeError) as error:
-            raise NoOpenGL("the OpenGL library is not installed") from error
-        self._gl, self._error = GL, Error
         self._buffer = QOpenGLBuffer()
         self._buffer.create()
         self._target: QOpenGLFramebufferObject | None = None
 
     def render(self, batches: Sequence[Batch], size: QSize, background: QColor) -> QImage:
+        if not (gl := library()):
+            raise NoOpenGL("the OpenGL library is not installed")
         if not self._context.makeCurrent(self._surface):
             raise NoOpenGL("the OpenGL driver stopped responding")
         if self._target is None or self._target.size() != size:
@@ -77,15 +85,14 @@ class Renderer:
         if not self._target.bind():
             raise NoOpenGL("OpenGL has no room for a picture of this size")
         try:
-            self._draw(batches, size, background)
+            self._draw(gl, batches, size, background)
             return self._target.toImage()
-        except self._error as error:
+        except gl.GLError as error:
             raise NoOpenGL("the OpenGL driver failed") from error
         finally:
             self._context.doneCurrent()
 
-    def _draw(self, batches: Sequence[Batch], size: QSize, background: QColor) -> None:
-        gl = self._gl
+    def _draw(self, gl: ModuleType, batches: Sequence[Batch], size: QSize, background: QColor) -> None:
         gl.glViewport(0, 0, size.width(), size.height())
         gl.glClearColor(background.redF(), background.greenF(), background.blueF(), 1)
         gl.glDepthMask(True)
@@ -109,8 +116,8 @@ class Renderer:
 @cache
 def shared_renderer() -> Renderer | NoOpenGL:
     """The one renderer, or why there is none. ECGREVIEW_NO_OPENGL avoids a driver that crashes."""
-    if os.environ.get("ECGREVIEW_NO_OPENGL"):
-        return NoOpenGL("ECGREVIEW_NO_OPENGL is set")
+    if os.environ.get(_SWITCH):
+        return NoOpenGL(f"{_SWITCH} is set")
     try:
         return Renderer()
     except NoOpenGL as problem:

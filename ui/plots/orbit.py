@@ -23,7 +23,7 @@ from . import opengl
 from .canvas import draw_arrows
 from .colours import colour
 from .saving import add_save_actions
-from .shapes import Marker, Mesh, Path, Shape, vertex_colours
+from .shapes import Marker, Mesh, Path, Shape, screen_basis, vertex_colours
 from .symbols import draw_symbol
 
 VIEWPOINTS = {"Front": (0, 0), "Left side": (90, 0), "Back": (180, 0), "Above": (0, 90)}
@@ -45,7 +45,7 @@ class OrbitView(QWidget):
         """Lines of text for the corner, each with its colour."""
         self.footnote = ""
         self.centre, self.radius, self.zoom = np.zeros(3), 1.0, 1.0
-        self.azimuth_deg, self.elevation_deg = self._home = azimuth_deg, elevation_deg
+        self.azimuth_deg, self.elevation_deg = self.home = azimuth_deg, elevation_deg
         self._picture: QImage | None = None
         self._pressed = self._last = QPointF()
         self.setMinimumSize(110, 110)
@@ -53,6 +53,7 @@ class OrbitView(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
         self.setAccessibleName(title)
+        opengl.shared_renderer()  # Now, so that the first picture does not have to wait for it too.
 
     def sizeHint(self) -> QSize:
         return QSize(280, 260)
@@ -88,12 +89,7 @@ class OrbitView(QWidget):
 
     @property
     def _basis(self) -> np.ndarray:
-        """Rows: the screen's right, its down, and the direction away from the viewer."""
-        angles = np.radians([self.azimuth_deg, self.elevation_deg])
-        (side, up), (front, level) = np.sin(angles), np.cos(angles)
-        return np.array(
-            [(front, 0, side), (side * up, level, -front * up), (-side * level, up, front * level)]
-        )
+        return screen_basis(self.azimuth_deg, self.elevation_deg)
 
     def project(self, points: np.ndarray) -> np.ndarray:
         """Pixels across and down, and the depth in pixels."""
@@ -254,7 +250,7 @@ class OrbitView(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.zoom = 1.0
-        self.look_from(*self._home)
+        self.look_from(*self.home)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom = float(np.clip(self.zoom * 1.15 ** (event.angleDelta().y() / 120), 0.3, 30))

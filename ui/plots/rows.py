@@ -82,6 +82,8 @@ class RowList(QTableView):
         self.current: int | None = None
         self.is_marked: Callable[[int], object] = lambda row: False
         self.is_muted: Callable[[int], object] = lambda row: False
+        self.full_width = 0
+        self._looks: dict[int, tuple] = {}
         self.rows = _Model(self)
         self.setModel(self.rows)
         self.setItemDelegate(_Cells(self))
@@ -110,13 +112,11 @@ class RowList(QTableView):
         self.rows.headers, self.rows.numeric, self.rows.count = tuple(headers), numeric, 0
         self.rows.endResetModel()
         room = 30 if self.horizontalHeader().sectionsClickable() else 16
-        for column, (header, value) in enumerate(zip(headers, widest, strict=True)):
-            width = self.fontMetrics().horizontalAdvance
-            self.setColumnWidth(column, max(width(header) + room, width(value) + 16))
-
-    @property
-    def full_width(self) -> int:
-        return sum(map(self.columnWidth, range(len(self.rows.headers)))) + 14
+        width = self.fontMetrics().horizontalAdvance
+        widths = [max(width(h) + room, width(value) + 16) for h, value in zip(headers, widest, strict=True)]
+        for column, pixels in enumerate(widths):
+            self.setColumnWidth(column, pixels)
+        self.full_width = sum(widths) + 14
 
     def show_rows(self, count: int, cell: Callable[[int, int], str]) -> None:
         """The scroll position stays."""
@@ -127,7 +127,7 @@ class RowList(QTableView):
             begin(_ROOT, min(before, count), max(before, count) - 1)
             model.count = count
             model.endInsertRows() if count > before else model.endRemoveRows()
-        self.viewport().update()
+        self._redraw_changes()
 
     def show_texts(self, rows: Sequence[Sequence[str]]) -> None:
         self.show_rows(len(rows), lambda row, column: rows[row][column])
@@ -139,7 +139,19 @@ class RowList(QTableView):
             across = bar.value()
             self.scrollTo(self.rows.index(row, 0))
             bar.setValue(across)
-        self.viewport().update()
+        self._redraw_changes()
+
+    def _redraw_changes(self) -> None:
+        first, height = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
+        rows = range(first, min(first + self.viewport().height() // height + 2, self.rows.count))
+        before = self._looks
+        self._looks = {
+            row: (texts, row == self.current, bool(self.is_marked(row)), bool(self.is_muted(row)))
+            for row, texts in zip(rows, self.texts(rows), strict=True)
+        }
+        for row in rows:
+            if self._looks[row] != before.get(row):
+                self.viewport().update(0, self.rowViewportPosition(row), self.viewport().width(), height)
 
     def texts(self, rows: Sequence[int] | None = None) -> list[list[str]]:
         columns = range(len(self.rows.headers))

@@ -54,3 +54,10 @@ def vertex_colours(mesh: Mesh, rgb: np.ndarray, towards_viewer: np.ndarray) -> n
     if mesh.normals is not None:
         rgb = rgb * (0.6 + 0.4 * np.abs(mesh.normals @ towards_viewer))[:, None]
     return np.column_stack([rgb, np.full(len(rgb), mesh.alpha)])
+
+
+def screen_basis(azimuth_deg: float, elevation_deg: float) -> np.ndarray:
+    """Rows: the screen's right, its down, and the direction away from the viewer. 0, 0 is the front."""
+    angles = np.radians([azimuth_deg, elevation_deg])
+    (side, up), (front, level) = np.sin(angles), np.cos(angles)
+    return np.array([(front, 0, side), (side * up, level, -front * up), (-side * level, up, front * level)])

@@ -66,6 +66,7 @@ class Surface(pg.GraphicsView):
         self._x_axis_shown = True
         self._readout = ""
         self._content: tuple = ()
+        self._has_values = False
         self._area = QRectF(0, 0, 1, 1)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -85,16 +86,17 @@ class Surface(pg.GraphicsView):
 
     def show_layers(self, layers: Iterable[Layer], note: str = "", empty: str = "Nothing to show") -> None:
         """Replace the content. The zoom stays. `empty` is said if the layers hold no value."""
-        content, self.stale = (tuple(layers), note, empty), False
+        content, self.stale = (tuple(layers), note, "" if self._has_values else empty), False
         if content == self._content:
             self._apply_range()
             return
-        self._content, self._picture = content, None
-        self.layers, self.note = content[:2]
+        self.layers, self.note, self._picture = *content[:2], None
         ranges = {
             axis: data_range(self.layers, axis, axis == "y" or not self.x_axis.is_time) for axis in "xy"
         }
         self.message = "" if ranges["y"] else sentence(empty)
+        self._has_values = bool(ranges["y"])
+        self._content = self.layers, note, "" if self._has_values else empty
         for axis, wanted in ranges.items():
             if wanted:
                 self._fitted[axis] = _steady(self._fitted[axis], wanted)
@@ -249,8 +251,9 @@ class Surface(pg.GraphicsView):
         if not self._bare:
             whole = QRectF(0, 0, self.width(), self.height())
             self.scene().render(painter, whole, whole)
-            labels = self.x_label * self._x_axis_shown, self.y_label * self._y_label_fits()
-            draw_axis_labels(canvas, *labels)
+            hours = self.x_axis.is_time and canvas.frame.x_range[1] >= 3600
+            x_label = self.x_label.replace("(", "(h:") if hours else self.x_label
+            draw_axis_labels(canvas, x_label * self._x_axis_shown, self.y_label * self._y_label_fits())
 
     def _draw_content(self, canvas: Canvas, menu: bool = False) -> None:
         painter = canvas.painter

@@ -52,7 +52,7 @@ def test_the_figures_show_the_summary_s_numbers_after_an_edit(user, review, tmp_
     summary = review.summary()
     assert number(summary["cos_rt_hysteresis"], 3) in user.dock("hysteresis").plots[2].note
     qt = user.dock("qt")
-    assert f"{summary['qt_tau_s']:.1f} s" in qt.bar.label.text() and not qt.stale
+    assert f"{summary['qt_tau_s']:.1f} s" in qt.times.text() and not qt.stale
     recovery = layer(qt.plots["law"], "Recovery")
     user.click(qt.plots["law"], pixel(qt.plots["law"], recovery.x[40], recovery.y[40]))
     assert user.session.beat in recovery.ids
