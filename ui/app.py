@@ -32,6 +32,10 @@ def application() -> QApplication:
         # The GUI thread lets go of the interpreter at many calls, and must get it back soon.
         sys.setswitchinterval(0.0005)
         _collect_on_gui_thread(app)
+        # Later it would stall the window, and PySide makes its classes safely on this thread only.
+        import pyqtgraph  # noqa: F401
+
+        gc.freeze()  # What exists now lives to the end, and would only make each collection longer.
     return app
 
 
@@ -59,6 +63,5 @@ def run(path: Path | None = None, options: ReadOptions | None = None, demo: str 
         window.open_path(path, options)
     elif demo:
         window.files.open_demo(demo)
-    gc.freeze()  # What exists now lives to the end, and would only make each collection longer.
     signal.signal(signal.SIGINT, lambda *_: window.close())
     return app.exec()

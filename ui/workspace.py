@@ -85,6 +85,7 @@ class Workspace(QMainWindow):
         self._preferences = preferences
         self._boxes: dict[str, QVBoxLayout] = {}
         self.wanted_layout = "marking"
+        self._building = False
         self._awaited: list[str] = []
         self._shares: dict[QDockWidget, tuple[float, float]] = {}
         self._soon = QTimer(self, singleShot=True, interval=0)
@@ -130,6 +131,11 @@ class Workspace(QMainWindow):
         self._soon.start()
         return self.view(name)
 
+    def start_building(self) -> None:
+        """Until now a dock that is seen stays blank."""
+        self._building = True
+        self._soon.start()
+
     def _on_visibility(self, name: str, visible: bool) -> None:
         if visible:
             self._soon.start()
@@ -146,7 +152,7 @@ class Workspace(QMainWindow):
             bar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         front = [name for name, d in self.docks.items() if _in_front(d)]
         for name in front:
-            if name not in self.views:
+            if name not in self.views and self._building:
                 self.view(name)
                 self._soon.start()
                 return
@@ -156,15 +162,17 @@ class Workspace(QMainWindow):
 
     @property
     def settled(self) -> bool:
-        return not self._soon.isActive()
+        return self._building and not self._soon.isActive()
 
     def set_locked(self, locked: bool) -> None:
         """Docks have title bars, by which they are moved, floated and closed, only while unlocked."""
         self.locked = locked
         for dock in self.docks.values():
-            if bar := dock.titleBarWidget():
-                bar.deleteLater()
-            dock.setTitleBarWidget(QWidget() if locked and not dock.isFloating() else None)  # type: ignore[arg-type]
+            bar, bare = dock.titleBarWidget(), locked and not dock.isFloating()
+            if bare != (bar is not None):
+                dock.setTitleBarWidget(QWidget() if bare else None)  # type: ignore[arg-type]
+                if bar:
+                    bar.deleteLater()
 
     def use_layout(self, name: str) -> None:
         self.wanted_layout = name
@@ -202,7 +210,8 @@ class Workspace(QMainWindow):
         self.setCorner(Qt.Corner.BottomRightCorner, corner)
         for dock in self.docks.values():
             dock.setFloating(False)
-            self.removeDockWidget(dock)
+            if self.dockWidgetArea(dock) != _AREA.NoDockWidgetArea:
+                self.removeDockWidget(dock)
         ordered = sorted(self.specs.values(), key=lambda spec: spec.order)
         placed = {
             slot: [self.docks[spec.name] for spec in ordered if spec.places.get(self.layout_name) == slot]

@@ -14,6 +14,7 @@ from .notices import Notices
 from .questions import ask_text
 from .start import StartPage
 from .status import Status
+from .warming import import_scipy
 
 if TYPE_CHECKING:
     from ..window import Window
@@ -138,6 +139,16 @@ def _add_lists(window: "Window") -> None:
     menus["View"].aboutToShow.connect(lambda: panels.setEnabled(window.page_name == "review"))
 
 
+def _warm_up(window: "Window") -> None:
+    """The docks wait for SciPy. A file that is being opened goes first, so that its trace does not."""
+    if window.jobs.is_active("open"):
+        QTimer.singleShot(50, window, partial(_warm_up, window))
+    elif window.isVisible():
+        window.jobs.start("libraries", import_scipy, lambda _: window.workspace.start_building())
+    else:
+        window.workspace.start_building()
+
+
 def install(window: "Window") -> None:
     window.commands.add(
         *_file_actions(window),
@@ -160,3 +171,4 @@ def install(window: "Window") -> None:
     window.session.changed.connect(Notices(window).follow)
     window.workspace.rearranged.connect(window.commands.update)
     QTimer.singleShot(0, window, partial(_add_lists, window))
+    QTimer.singleShot(0, window, partial(_warm_up, window))

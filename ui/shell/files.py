@@ -21,6 +21,7 @@ from .analysing import analyse, opens_on_median
 from .errors import show_error
 from .file_dialogs import ask_open, ask_save
 from .questions import tell
+from .warming import with_first_page
 
 if TYPE_CHECKING:
     from ..window import Window
@@ -96,7 +97,12 @@ class Files:
         def start() -> None:
             title = f"Opening {name}"
             self._window.jobs.start(
-                "open", lambda _: work(), show, title=title, failed=failed, dropped=Review.close
+                "open",
+                lambda _: with_first_page(work()),
+                show,
+                title=title,
+                failed=failed,
+                dropped=Review.close,
             )
 
         start() if self._edits_are_safe() else self.close(then=start)

@@ -87,9 +87,12 @@ def draw_behind(painter: QPainter) -> None:
 
 
 def draw_uprights(painter: QPainter, x: ArrayLike, top: ArrayLike, bottom: ArrayLike) -> None:
-    rows = np.column_stack([np.ravel(part) for part in np.broadcast_arrays(x, top, bottom)])
-    rows = rows[np.isfinite(rows).all(axis=1)].clip(-_FAR_PX, _FAR_PX)
-    painter.drawLines([QLineF(at, low, at, high) for at, low, high in rows.tolist()])
+    lines = np.empty((np.size(x), 4))
+    lines[:, 0], lines[:, 1], lines[:, 2], lines[:, 3] = x, top, x, bottom
+    if len(lines):
+        # Each row has the layout of a QLineF, so Qt reads the array as it is.
+        lines = np.nan_to_num(lines, nan=-_FAR_PX).clip(-_FAR_PX, _FAR_PX)
+        painter.drawLines(shiboken6.wrapInstance(lines.ctypes.data, QLineF), len(lines))
 
 
 def draw_tag(painter: QPainter, text: str, at: QPointF, bounds: QRectF, fill: str = "") -> None:

@@ -46,6 +46,7 @@ class TraceCanvas(MarkSurface):
         self.strip: Strip | None = None
         self.note = ""
         self._paper = Paper(self)
+        self._curves: tuple[tuple, QPixmap] | None = None
         self._picture: QPixmap | None = None
         self._drawn_for: Snapshot | None = None
         self._anchor_s = 0.0
@@ -199,15 +200,22 @@ class TraceCanvas(MarkSurface):
             [*lines, reason_text(snapshot.beats["reason"][row]), "Drag here to select a stretch"]
         )
 
+    def _paper_layer(self, snapshot: Snapshot) -> QPixmap:
+        unusable = {snapshot.recording.names[index] for index in snapshot.unusable_leads}
+        key = (self.panes, self.strip, unusable, theme.current(), self.size(), self.devicePixelRatioF())
+        if self._curves is None or self._curves[0] != key:
+            self._curves = key, layer(self, theme.current().base)
+            with QPainter(self._curves[1]) as painter:
+                for page in self.panes:
+                    self._paper.draw(painter, page, self.strip, unusable)
+                    painter.translate(page.area.right(), 0)
+        return self._curves[1]
+
     def _still_layers(self, snapshot: Snapshot) -> QPixmap:
-        look = theme.current()
-        picture, unusable = (
-            layer(self, look.base),
-            {snapshot.recording.names[i] for i in snapshot.unusable_leads},
-        )
+        look, picture = theme.current(), self._paper_layer(snapshot).copy()
         with QPainter(picture) as painter:
             for page in self.panes:
-                self._paper.draw(painter, page, self.strip, unusable)
+                painter.setClipping(False)
                 painter.setFont(small_font(self))
                 beats.draw_header(painter, page, snapshot)
                 painter.setClipRect(page.area)

@@ -43,6 +43,7 @@ class TraceView(View):
         self.box.addWidget(self.overview)
         self._width_mm = 0.0
         self._size_mv = 0.0
+        self._source: tuple = ()
         self.canvas.resized.connect(self._relayout)
         self.canvas.zoomed.connect(self.zoom)
         self.canvas.leads_scrolled.connect(
@@ -129,6 +130,12 @@ class TraceView(View):
         def read(*_: object) -> Strip:
             return read_strip(snapshot, start, stop, wanted, filtered, pixels)
 
+        signal = snapshot.signal
+        source = (panes, filtered, signal.filtered, signal.knots.tobytes(), snapshot.analysis)
+        if source == self._source and canvas.strip:  # Most edits leave the curves as they are.
+            canvas.show_panes(panes, canvas.strip, note)
+            return
+        self._source = source if size <= VALUES_AT_ONCE or size > VALUES_IN_A_JOB else ()
         session.jobs.cancel("trace")
         if size <= VALUES_AT_ONCE or not wanted:
             canvas.show_panes(panes, read() if wanted else None, note)
