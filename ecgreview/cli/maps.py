@@ -91,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
     finally:
         review.close(discard=True)
     placement = comparison.placement
-    guess = f"The positions were read in {placement.unit}, with the front at {placement.front} and up at {placement.up}."
+    guess = f"Positions were read in {placement.unit}, with front {placement.front} and up {placement.up}."
     for note in filter(None, ("" if placement.confirmed else guess, placement.note, comparison.obstacle)):
         print(note, file=sys.stderr)
     print(*filter(None, (table, pictures, args.save)), sep="\n")

@@ -53,7 +53,7 @@ def read_placement(
     front: str | None = None,
     up: str | None = None,
 ) -> Placement:
-    """Read a file, or take the built-in layout of that name. What neither it nor the caller says is guessed."""
+    """Read a file, or take the built-in layout of that name. What nobody states is guessed."""
     path = Path(electrodes)
     given = {key: value for key, value in (("unit", unit), ("front", front), ("up", up)) if value}
     if not path.exists() and not path.suffix:

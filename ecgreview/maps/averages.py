@@ -13,6 +13,8 @@ from ..recording import Recording
 from ..settings import Settings
 from ..signal.averaging import average_beat
 from ..signal.filters import filter_beat
+from .alignment import shifted
+from .working_copy import WorkingSamples
 
 BEFORE_S, AFTER_S = 0.25, 0.55
 _KNOT_S = 0.02
@@ -72,15 +74,14 @@ def _baselines(knots: np.ndarray, levels: np.ndarray, at: np.ndarray) -> np.ndar
     return CubicSpline(knots, levels, bc_type="natural")(np.clip(at, knots[0], knots[-1]))
 
 
-def window_mean(
+def _mean_at_own_rate(
     recording: Recording,
     r: np.ndarray,
     onset_offset: int,
     aligning_leads: np.ndarray,
     settings: Settings,
-    progress: Progress = silent,
+    progress: Progress,
 ) -> WindowMean | None:
-    """Average the beats at samples `r`, whose QRS starts `onset_offset` samples before. None if none is read."""
     fs_hz = recording.fs_hz
     before, after = round(BEFORE_S * fs_hz), round(AFTER_S * fs_hz)
     few = _SomeLeads(recording, aligning_leads)
@@ -131,3 +132,32 @@ def window_mean(
 
     halves = (mean(totals[0], shares[0]), mean(totals[1], shares[1])) if len(centres) > 1 else None
     return WindowMean(mean(totals.sum(axis=0), shares.sum(axis=0)), halves, before, used)
+
+
+def window_mean(
+    samples: WorkingSamples,
+    r: np.ndarray,
+    onset_offset: int,
+    aligning_leads: np.ndarray,
+    settings: Settings,
+    progress: Progress = silent,
+) -> WindowMean | None:
+    """Average the beats at `r`, whose QRS starts `onset_offset` samples before. None if none is read.
+
+    The arguments and the result are at the recording's rate, whatever that of its working copy.
+    """
+    factor, copy = samples.factor, samples.recording()
+    r, reach = r // factor, round(AFTER_S * copy.fs_hz)
+    samples.fetch(int(r[0]) - reach, int(r[-1]) + reach, part(progress, 0, 0.5))
+    mean = _mean_at_own_rate(
+        copy, r, onset_offset // factor, aligning_leads, settings, part(progress, 0.5, 1)
+    )
+    if mean is None or factor == 1:
+        return mean
+
+    def refined(values: np.ndarray) -> np.ndarray:
+        phases = [shifted(values, phase / factor)[:-1] for phase in range(factor)]
+        return np.stack(phases, axis=1).reshape(-1, values.shape[1])
+
+    halves = mean.halves_mv and (refined(mean.halves_mv[0]), refined(mean.halves_mv[1]))
+    return WindowMean(refined(mean.values_mv), halves, mean.r_index * factor, mean.used)

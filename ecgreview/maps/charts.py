@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import NotMeasurable
 from ..progress import Progress, silent
 from ..review.snapshot import Snapshot
-from .comparison import INTEGRALS, Comparison, compare
+from .comparison import Comparison, compare
 from .groups import Cohort
 from .parameters import MAPS
 from .pictures import Chart
@@ -31,9 +31,23 @@ def _side_by_side(
     return [*charts, Chart(DIFFERENCE, maps["peak"] - maps["rest"], difference, unit, empty)]
 
 
-def potential_scales(comparison: Comparison, samples: slice = slice(None)) -> tuple[Scale, Scale]:
+def wave_at(comparison: Comparison, sample: int) -> tuple[int, int]:
+    """The samples whose potentials share a scale with this one: the QRS, or else the much smaller ST-T.
+
+    That ends before the peak's next beat begins.
+    """
+    first, *_ = beats = [window.beat.marks for window in comparison.beats.values()]
+    onset, end = first["qrs_onset"], first["qrs_end"]
+    if onset is None or end is None:
+        return 0, len(comparison.time_ms())
+    if onset <= sample <= end:
+        return onset, end + 1
+    return end, max(end + 1, first["t_peak"] or 0, beats[-1]["t_end"] or 0) + 1
+
+
+def potential_scales(comparison: Comparison, start: int, stop: int) -> tuple[Scale, Scale]:
     """For the beats and for their difference, over some of their samples."""
-    values = [potentials[samples] for potentials in comparison.potentials_mv.values()]
+    values = [potentials[start:stop] for potentials in comparison.potentials_mv.values()]
     return Scale.covering("signed", values), Scale.covering("signed", [values[-1] - values[0]])
 
 
@@ -62,7 +76,7 @@ def parameter_charts(comparison: Comparison, key: str) -> list[Chart]:
 
 
 def preview_chart(snapshot: Snapshot, placement: Placement, progress: Progress = silent) -> Chart:
-    """The potential at the rest beat's R peak, by which a reader can tell whether positions are read right."""
+    """The potential at the rest beat's R peak, which shows whether positions are read right."""
     values = np.full(len(placement.leads), np.nan)
     with suppress(NotMeasurable):
         comparison = compare(snapshot, progress)

@@ -87,7 +87,8 @@ def read_electrodes(path: Path) -> ElectrodeFile:
         units |= {_unit(row[unit_column]) for row in table.rows}
     if len(units := units - {""}) > 1:
         raise InputError(path, f"it mixes the units {' and '.join(sorted(units))}")
-    stated |= {"unit": unit for unit in units}
+    if units:
+        stated["unit"] = units.pop()
 
     def words(column: int | None) -> list[str]:
         return [] if column is None else [row[column] for row in table.rows]

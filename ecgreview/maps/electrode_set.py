@@ -32,7 +32,7 @@ def best_electrodes(positive: np.ndarray, reference: np.ndarray, p: np.ndarray) 
 
 
 def set_roc(positive: np.ndarray, reference: np.ndarray, chosen: np.ndarray, sign: int | None) -> Roc | None:
-    """By each subject's extreme over a set. Without a `sign`, the set's best electrode gives the direction."""
+    """By each subject's extreme over a set. Without a `sign`, its best electrode gives the direction."""
     if not len(chosen):
         return None
     sign = sign or (1 if effect_size(positive, reference)[chosen[0]] >= 0 else -1)

@@ -13,8 +13,8 @@ HEADINGS = {
     ),
     "table2": (
         "Table 2: ROC",
-        "A subject tests positive where any electrode reaches the threshold. The optimised set flatters itself, "
-        "because these subjects chose it: trust its cross-validated figures.",
+        "A subject tests positive where any electrode reaches the threshold. These subjects chose the "
+        "optimised set, which flatters it: trust its cross-validated (CV) figures.",
     ),
     "scalars": ("Summary values", "Every number of the summaries. The p are not corrected for their number."),
 }
@@ -35,7 +35,8 @@ def _form(row: Row) -> str:
 
 
 def _spread(row: Row, prefix: str = "") -> str:
-    return f"{_number(row[prefix + 'mean'], _form(row))} ± {_number(row[prefix + 'sd'], _form(row))} ({row[prefix + 'n']})"
+    mean, sd = (_number(row[prefix + name], _form(row)) for name in ("mean", "sd"))
+    return f"{mean} ± {sd} ({row[prefix + 'n']})"
 
 
 def _threshold(row: Row, prefix: str = "") -> str:

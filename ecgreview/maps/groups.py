@@ -119,9 +119,14 @@ class Cohort:
             chosen = best_electrodes(cases, controls, p)
             known_sign = None if MAPS[key].signed else sign
             self._tests[key, positive, reference] = MapTest(
-                p, holm(p), false_discovery_rate(p), effect_size(cases, controls),
-                chosen, set_roc(cases, controls, chosen, known_sign), cross_validate(cases, controls, known_sign),
-            )  # fmt: skip
+                p,
+                holm(p),
+                false_discovery_rate(p),
+                effect_size(cases, controls),
+                chosen,
+                set_roc(cases, controls, chosen, known_sign),
+                cross_validate(cases, controls, known_sign),
+            )
         return self._tests[key, positive, reference]
 
     def notes(self) -> list[str]:

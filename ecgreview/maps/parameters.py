@@ -59,10 +59,9 @@ def _quantile_times(signal: np.ndarray, levels: np.ndarray = _LEVELS) -> np.ndar
     size = np.abs(signal.astype(float))
     rising = np.cumsum(np.vstack([np.zeros_like(size[:1]), size[1:] + size[:-1]]), axis=0)
     times = np.full((len(levels), signal.shape[1]), np.nan)
+    samples = np.arange(len(size), dtype=float)
     for electrode in np.flatnonzero(rising[-1] > 0):
-        times[:, electrode] = np.interp(
-            levels * rising[-1, electrode], rising[:, electrode], range(len(size))
-        )
+        times[:, electrode] = np.interp(levels * rising[-1, electrode], rising[:, electrode], samples)
     return times
 
 
@@ -117,9 +116,9 @@ def nine_parameters(
 
     R and the RMSE pair samples, so they use the stretch that covers both QRS. The others use each beat's own.
     """
-    rest, peak = rest.astype(float), peak.astype(float)
-    before, after = rest[rest_qrs[0] : rest_qrs[1] + 1], peak[peak_qrs[0] : peak_qrs[1] + 1]
+    before, after = (beat[a : b + 1].astype(float) for beat, (a, b) in ((rest, rest_qrs), (peak, peak_qrs)))
     both = slice(min(rest_qrs[0], peak_qrs[0]), max(rest_qrs[1], peak_qrs[1]) + 1)
+    rest, peak = rest[both].astype(float), peak[both].astype(float)
     # The same wave is followed at both: were each beat to choose, an R as tall as its S would flip the sign.
     upright = before.max(axis=0) >= -before.min(axis=0)
     amplitudes = [np.where(upright, qrs.max(axis=0), qrs.min(axis=0)) for qrs in (before, after)]
@@ -127,14 +126,14 @@ def nine_parameters(
     noise_slope = np.zeros(rest.shape[1])
     if noise is not None:
         noise_slope = np.nan_to_num(np.sqrt(np.mean(_slope(noise[both], fs_hz) ** 2, axis=0)))
-    rmse = np.sqrt(np.mean((peak[both] - rest[both]) ** 2, axis=0))
+    rmse = np.sqrt(np.mean((peak - rest) ** 2, axis=0))
     maps = {
         "delta_qrs_a_uv": 1000 * (amplitudes[1] - amplitudes[0]),
         "delta_qrs_m_uv": 1000 * (means[1] - means[0]),
         "delta_qrs_int_ms": duration_ms(after, fs_hz, noise_slope) - duration_ms(before, fs_hz, noise_slope),
         "delta_ms": shape_difference_ms(before, after, fs_hz),
-        "r": correlation(rest[both], peak[both]),
+        "r": correlation(rest, peak),
         "rmse_uv": 1000 * rmse,
-        "nrmse_pct": 100 * _ratio(rmse, np.ptp(rest[both], axis=0)),
+        "nrmse_pct": 100 * _ratio(rmse, np.ptp(rest, axis=0)),
     }
     return maps, {"beta_qrs_a_deg": map_angle_deg(*amplitudes), "beta_qrs_m_deg": map_angle_deg(*means)}

@@ -23,11 +23,11 @@ class Chart:
     empty: str = "Nothing to map"
     """What to say where no electrode has a value."""
 
-    @property
+    @cached_property
     def has_values(self) -> bool:
         return bool(np.isfinite(self.values).any())
 
-    @property
+    @cached_property
     def extrema(self) -> dict[str, int]:
         """The electrodes to point out as `max` and `min`. They are measured values, not interpolated ones."""
         if not self.has_values or np.nanmax(self.values) == np.nanmin(self.values):
@@ -65,35 +65,22 @@ class Picture:
 
     def flat_rgb(self) -> np.ndarray:
         """The unrolled map as rows × columns × RGB. The outer pixels are centred on its edges."""
-        return self.chart.scale.colours(self._grid, self.surface.flat_coverage).astype(np.uint8)
+        return self.chart.scale.colours(self._grid, self.surface.flat_coverage)
 
     def flat_contours(self) -> list[tuple[float, np.ndarray]]:
-        """Each level with its lines as points (across, down). NaN separates the lines."""
+        """Each level with its lines as points (across, down). Each line ends in NaN."""
         from contourpy import contour_generator
 
-        grid = np.ma.masked_where(self.surface.flat_coverage < _COVERED, self._grid)
-        lines = contour_generator(z=grid, line_type="ChunkCombinedNan")
-        found = ((float(level), lines.lines(level)[0][0]) for level in self.chart.scale.levels)
-        return [(level, np.asarray(p) / (COLUMNS - 1, ROWS - 1)) for level, p in found if p is not None]
+        covered = self.surface.flat_coverage >= _COVERED
+        lines = contour_generator(
+            z=self._grid if covered.all() else np.ma.array(self._grid, mask=~covered),
+            line_type="ChunkCombinedNan",
+        )
+        levels = self.chart.scale.levels
+        levels = levels[(levels >= self._grid.min()) & (levels <= self._grid.max())].tolist()
+        found = ((level, lines.lines(level)[0][0]) for level in levels)
+        end, size = np.full((1, 2), np.nan), (COLUMNS - 1, ROWS - 1)
+        return [(level, np.concatenate([p, end]) / size) for level, p in found if p is not None]
 
     def mesh_rgb(self) -> np.ndarray:
         return self.chart.scale.colours(self.on_mesh, self.surface.coverage)
-
-    def mesh_contours(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The pieces of all contour lines: each one's level, its two ends, and the triangle it crosses."""
-        mesh, levels = self.surface.mesh, self.chart.scale.levels
-        band = np.searchsorted(levels, self.on_mesh)[mesh.triangles.T]
-        lowest, count = band.min(axis=0), np.ptp(band, axis=0)
-        count[self.surface.coverage[mesh.triangles[:, 0]] < _COVERED] = 0
-        crossed = np.repeat(np.arange(len(count)), count)
-        level = levels[lowest[crossed] + np.arange(len(crossed)) - np.repeat(np.cumsum(count) - count, count)]
-        corners = mesh.triangles[crossed]
-        low, middle, high = np.take_along_axis(corners, self.on_mesh[corners].argsort(axis=1), axis=1).T
-        upper = self.on_mesh[middle] <= level
-
-        def crossing(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-            share = (level - self.on_mesh[start]) / (self.on_mesh[end] - self.on_mesh[start])
-            return mesh.points[start] + share[:, None] * (mesh.points[end] - mesh.points[start])
-
-        short_side = crossing(np.where(upper, middle, low), np.where(upper, high, middle))
-        return level, np.stack([crossing(low, high), short_side], axis=1), crossed

@@ -3,12 +3,13 @@
 import numpy as np
 
 from ..signal.analysis import NO_SAMPLE
-from ..signal.delineation import delineate_beat
+from ..signal.averaging import evenly
 
 _ZERO_S = (0.018, 0.006)
 """The zero of each lead is its mean between these times before the QRS onset."""
 _INWARD_S, _OUTWARD_S = 0.016, 0.012
 _KNEE_SHARE = 0.05
+_MOST_LEADS = 32
 
 
 def zeroed(values_mv: np.ndarray, onset: int | None, fs_hz: float) -> np.ndarray:
@@ -26,7 +27,9 @@ def rms_mv(values_mv: np.ndarray) -> np.ndarray:
 
 def rms_marks(values_mv: np.ndarray, fs_hz: float, r_index: int, rr_s: float | None) -> dict[str, int | None]:
     """The delineator finds the waves. Each bound of the QRS then moves to the nearby knee of the RMS."""
-    found = delineate_beat(values_mv, fs_hz, r_index, rr_s)
+    from ..signal.delineation import delineate_beat
+
+    found = delineate_beat(values_mv[:, evenly(values_mv.shape[1], _MOST_LEADS)], fs_hz, r_index, rr_s)
     marks = {kind: None if at == NO_SAMPLE else at for kind, at in found.items()}
     onset, end = marks["qrs_onset"], marks["qrs_end"]
     if onset is None or end is None or end - onset < 4:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -20,9 +20,19 @@ _SEQUENTIAL = [
     (170, 50, 104),
     (84, 24, 104),
 ]
-NO_DATA = np.array([196, 200, 206], np.float32)
-_SHADES = 256
+_NO_DATA = np.array([196, 200, 206])
+_SHADES, _FADES = 256, 32
 _MOST_STEPS = {"signed": 8, "rising": 10, "falling": 10}
+
+
+@cache
+def _palette(kind: Kind) -> np.ndarray:
+    """The shades at each degree of coverage, from none to full."""
+    stops = np.array(_DIVERGING if kind == "signed" else _SEQUENTIAL)[:: -1 if kind == "falling" else 1]
+    at = np.linspace(0, len(stops) - 1, _SHADES)
+    shades = np.column_stack([np.interp(at, range(len(stops)), part) for part in stops.T])
+    faded = _NO_DATA + (shades - _NO_DATA) * np.linspace(0, 1, _FADES)[:, None, None]
+    return faded.reshape(-1, 3).round().astype(np.uint8)
 
 
 def _round_step(rough: float) -> float:
@@ -75,19 +85,13 @@ class Scale:
             return f"{10**-value:.2g}"
         return f"{value:z.{max(1 - int(np.floor(np.log10(self.step))), 0)}f}".replace("-", "−")
 
-    @cached_property
+    @property
     def shades(self) -> np.ndarray:
-        """RGB from 0 to 255, from `low` to `high`."""
-        stops = np.array(_DIVERGING if self.kind == "signed" else _SEQUENTIAL)[
-            :: -1 if self.kind == "falling" else 1
-        ]
-        at = np.linspace(0, len(stops) - 1, _SHADES)
-        return np.column_stack([np.interp(at, range(len(stops)), part) for part in stops.T]).astype(
-            np.float32
-        )
+        """RGB in bytes, from `low` to `high`."""
+        return _palette(self.kind)[-_SHADES:]
 
     def colours(self, values: np.ndarray, coverage: np.ndarray) -> np.ndarray:
-        """RGB from 0 to 255, which fades to grey with the coverage."""
-        share = np.nan_to_num((values - self.low) / (self.high - self.low))
-        rgb = self.shades[np.rint(np.clip(share, 0, 1) * (_SHADES - 1)).astype(np.intp)]
-        return NO_DATA + (rgb - NO_DATA) * (coverage * np.isfinite(values))[..., None].astype(np.float32)
+        """RGB in bytes, which fades to grey with the coverage."""
+        shade = np.clip((values - self.low) * ((_SHADES - 1) / (self.high - self.low)) + 0.5, 0, _SHADES - 1)
+        index = np.where(np.isnan(shade), 0, shade + _SHADES * np.rint(coverage * (_FADES - 1)))
+        return _palette(self.kind).take(index.astype(np.intp), axis=0)

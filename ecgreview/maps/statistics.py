@@ -29,7 +29,7 @@ def mann_whitney_p(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def normal_p(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The same test by its normal approximation, without a correction for ties: quick enough for every fold."""
+    """The same test by its normal approximation, not corrected for ties: quick enough for every fold."""
     from scipy.special import ndtr
 
     n1, n2 = np.isfinite(first).sum(axis=0), np.isfinite(second).sum(axis=0)
@@ -62,7 +62,7 @@ def false_discovery_rate(p: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Roc:
-    """A subject tests positive at `threshold` and beyond: above it where `sign` is 1, below where it is −1."""
+    """A subject tests positive from `threshold` up where `sign` is 1, and from it down where it is −1."""
 
     sign: int
     sensitivities: np.ndarray

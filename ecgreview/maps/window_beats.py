@@ -16,14 +16,15 @@ from .averages import WindowMean, window_mean
 from .parameters import Span
 from .rms_marks import rms_marks, zeroed
 from .windows import Window, window_rows
+from .working_copy import WorkingSamples
 
 _ALIGNING_LEADS = 12
 _USUAL_ONSET_S = 0.05
-_CACHE_BYTES = 64 << 20
+_CACHE_BYTES = 48 << 20
 _FLAT_MV = 0.004
 _LOOSE_MV, _LOOSE_OVER_USUAL = 0.05, 7
 
-_means: WeakKeyDictionary[Recording, BoundedCache[WindowMean]] = WeakKeyDictionary()
+_means: WeakKeyDictionary[Recording, tuple[WorkingSamples, BoundedCache[WindowMean]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +61,9 @@ def _mean(snapshot: Snapshot, rows: np.ndarray, leads: np.ndarray, progress: Pro
     aligning = np.intersect1d(sound[evenly(len(sound), _ALIGNING_LEADS)], leads)
     aligning = aligning if len(aligning) >= 3 else leads
     key = (r.tobytes(), offset, aligning.tobytes(), settings.filter, settings.notch_hz)
-    cache = _means.setdefault(recording, BoundedCache(_CACHE_BYTES))
+    samples, cache = _means.setdefault(recording, (WorkingSamples(recording), BoundedCache(_CACHE_BYTES)))
     if (mean := cache.get(key)) is None:
-        mean = window_mean(recording, r, offset, aligning, settings, progress)
+        mean = window_mean(samples, r, offset, aligning, settings, progress)
         if mean is not None:
             cache.put(key, mean, 3 * mean.values_mv.nbytes)
     return mean

@@ -36,7 +36,7 @@ def windows_of(snapshot: Snapshot) -> dict[str, Window]:
 
 
 def _proposed(snapshot: Snapshot) -> dict[str, Window]:
-    """They follow the analysis's beats and the reader's stages, so that no correction of a beat moves them."""
+    """They follow the analysis's beats and the reader's stages, so no correction of a beat moves them."""
     recording = snapshot.stored
     r, bpm = _heart_rate(snapshot.analysis.marks["r"], recording.fs_hz)
     longest = round(_REST_S * recording.fs_hz)

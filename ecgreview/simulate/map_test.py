@@ -15,6 +15,8 @@ _HEART_CM = np.array([2.5, -1.5, -3.0])
 CHANGE_CM = np.array([7.0, -6.0, -5.0])
 _LIMBS_CM = np.array([[-20.0, 0, 16], [20, 0, 16], [8, 0, -40]])
 _MV_CM2 = 165
+# From X, Y and Z to left, back and up, turned 30° forwards so that the R wave points at the apex.
+_TO_BODY = np.array([[0.866, -0.5, 0], [0, 0, -1], [0.5, 0.866, 0]])
 _STAGES = (0.22, 0.62, 0.76, 1.0)
 _LOADS = (0, 1, 1, 0.25)
 _REST_BPM, _PEAK_BPM = 66, 142
@@ -48,7 +50,7 @@ def _sources(load: np.ndarray, fs_hz: float, rng: np.random.Generator) -> np.nda
         beat = Beat(0.16 - 0.04 * now, 0.092, 0.39 - 0.125 * now, now, 25 * now, sway_deg, False)
         samples = np.arange(-round(beat.pr_s * fs_hz), round(beat.qt_s * fs_hz) + 1)
         times_s = (onset + samples) / fs_hz - time_s
-        sources[onset + samples, :3] += heart_vector(beat, times_s)[:, [0, 2, 1]] * (1, 1, -1)
+        sources[onset + samples, :3] += heart_vector(beat, times_s) @ _TO_BODY
         sources[onset + samples, 3] += now**2 * _late_wall(times_s / beat.qrs_s)
         rr_s = 60 / (_REST_BPM + now * (_PEAK_BPM - _REST_BPM))
         breath += 2 * np.pi * rr_s * (0.23 + 0.3 * now)
@@ -57,7 +59,7 @@ def _sources(load: np.ndarray, fs_hz: float, rng: np.random.Generator) -> np.nda
 
 
 def map_test(seed: int = 0, change: float = 1.0, minutes: float = 6.0, fs_hz: float = 1000) -> Recording:
-    """`change` scales the late region, and is 0 for a subject without one. One electrode on the back is loose.
+    """`change` scales the late region, and is 0 for a subject without one. A back electrode is loose.
 
     Each seed is another subject, whose heart lies a little differently.
     """

@@ -41,7 +41,7 @@ def write_positions(path, names, points, header="name,x,y,z"):
 
 
 def leave_one_out(surface, potentials):
-    """The RMS error in µV at each electrode that is left out in turn: interpolated, and copied from its nearest."""
+    """The RMS error in µV of electrodes left out in turn: interpolated, and copied from the nearest."""
     interpolated, copied = [], []
     for electrode, place in enumerate(surface.electrodes):
         known = potentials.T.astype(float)

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,11 +7,13 @@ import pytest
 import ecgreview
 from ecgreview.errors import EditError, NotMeasurable
 from ecgreview.formats import join
+from ecgreview.maps import working_copy
 from ecgreview.maps.comparison import compare
 from ecgreview.maps.parameters import ANGLES, MAPS
 from ecgreview.maps.results import beat_table, electrode_table, map_summary
 from ecgreview.maps.surface import surface_of
 from ecgreview.recording import Recording
+from ecgreview.review.snapshot import Snapshot
 from ecgreview.review.value_edits import move_average_mark
 from ecgreview.simulate import resting_ecg
 from tests.maps.builders import analysed, review_of
@@ -126,6 +129,18 @@ def test_an_electrode_that_comes_loose_only_at_the_peak_is_found_and_can_be_take
     review.exclude_lead("E06", False)
     assert np.isfinite(rmse(review)[5])
     review.close(discard=True)
+
+
+def test_a_fast_recording_is_averaged_on_a_thinned_copy_with_the_same_result(monkeypatch):
+    recording, analysis = analysed(0, 1.0, 0.8, 2048)
+    whole = compare(Snapshot.of(recording, analysis))
+    monkeypatch.setattr(working_copy, "_MOST_VALUES_PER_S", 1000)
+    thinned = compare(Snapshot.of(replace(recording), analysis))
+    assert working_copy.WorkingSamples(recording).factor == 2
+    assert thinned.parameters[0]["rmse_uv"] == pytest.approx(
+        whole.parameters[0]["rmse_uv"], abs=5, nan_ok=True
+    )
+    assert thinned.beats["peak"].qrs == pytest.approx(whole.beats["peak"].qrs, abs=4)
 
 
 def test_rest_and_peak_may_be_two_files(review):

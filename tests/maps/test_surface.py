@@ -78,9 +78,7 @@ def test_the_generic_torso_fits_positions_of_another_build(shared):
 def test_contours_lie_at_their_levels():
     heights = surface().electrodes[:, 2]
     picture = Picture(surface(), Chart("Height", heights, Scale("signed", -0.15, 0.15, 0.05)))
-    levels, ends, _ = picture.mesh_contours()
-    assert set(levels.round(2)) == {-0.1, -0.05, 0, 0.05, 0.1}
-    assert ends[:, :, 2] == pytest.approx(np.column_stack([levels, levels]), abs=0.005)
+    assert [level for level, _ in picture.flat_contours()] == [-0.1, -0.05, 0, 0.05, 0.1]
     downs = [np.nanmean(points[:, 1]) for _, points in picture.flat_contours()]
     assert np.diff(downs) == pytest.approx([-0.05 / 0.38] * 4, abs=0.01)
 

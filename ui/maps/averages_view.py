@@ -1,18 +1,17 @@
-"""The averaged rest and peak beats, large enough to correct their marks."""
+"""The averaged rest and peak beats in the beat view, where their marks are corrected like any other."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QHBoxLayout
+from PySide6.QtWidgets import QGridLayout
 
 from ecgreview.maps.comparison import Comparison
 from ecgreview.maps.windows import NAMES
 from ecgreview.review.value_edits import set_values
 
-from ..plots.saving import Figure
+from ..beat.averaged import AveragedBeatEditor
 from ..words import number, plain_label
 from .base import ComparisonView, ElectrodeChoice, button, control_row
-from .butterfly import Butterfly
+from .butterfly import beat_note
 
 if TYPE_CHECKING:
     from ..window import Window
@@ -21,24 +20,20 @@ if TYPE_CHECKING:
 class AveragesView(ComparisonView):
     def __init__(self, window: "Window", choice: ElectrodeChoice) -> None:
         super().__init__(window, choice)
-        self.butterflies = {name: Butterfly(scrubs=False) for name in NAMES}
+        self.editors = {name: AveragedBeatEditor(self.session) for name in NAMES}
+        self.headings = {name: plain_label(role="heading") for name in NAMES}
         self.reset = button("Automatic marks", "Drop your corrections of both averaged beats")
         self.reset.clicked.connect(self._reset_marks)
         self.shift = plain_label(role="muted")
-        hint = plain_label(
-            "Drag a mark to correct it. Scroll to zoom, and click a curve to choose its electrode.", "muted"
-        )
-        hint.setMinimumWidth(1)
-        self.box.addLayout(control_row(hint, None, self.shift, self.reset))
-        figure = Figure()
-        row = QHBoxLayout(figure)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(0)
-        for name, butterfly in self.butterflies.items():
-            butterfly.rule_moved.connect(partial(self.move_mark, name))
-            butterfly.picked.connect(self.choose)
-            row.addWidget(butterfly)
-        self.box.addWidget(figure, 1)
+        self._grid = QGridLayout()
+        self._grid.setSpacing(0)
+        self._grid.setHorizontalSpacing(6)
+        self._grid.addLayout(control_row(self.headings["rest"], None, self.reset), 0, 0)
+        self._grid.addLayout(control_row(self.headings["peak"], None, self.shift), 0, 1)
+        for column, editor in enumerate(self.editors.values()):
+            self._grid.addWidget(editor, 1, column)
+        self._grid.setRowStretch(1, 1)
+        self.box.addLayout(self._grid)
 
     def _reset_marks(self) -> None:
         beats = self.comparison.beats.values() if self.comparison else ()
@@ -46,13 +41,15 @@ class AveragesView(ComparisonView):
         self.session.edit(set_values, "Mark the averaged beats automatically", keys)
 
     def redraw(self, comparison: Comparison) -> None:
-        for name, butterfly in self.butterflies.items():
-            butterfly.setVisible(name in comparison.windows)
+        for column, (name, editor) in enumerate(self.editors.items()):
+            note = beat_note(comparison, name) if name in comparison.beats else "no beat can be averaged"
+            self.headings[name].setText(f"{name.capitalize()}: {note}" * (name in comparison.windows))
+            self._grid.setColumnStretch(column, int(name in comparison.windows))
+            editor.setVisible(name in comparison.beats)
             if name in comparison.beats:
-                butterfly.show_beat(comparison, name, self.session.editable, None)
-                butterfly.set_selection(self.electrode if self.choice.lead is not None else None)
-            else:
-                butterfly.say(f"The {name} window holds no beat that can be averaged.")
+                editor.lead = "" if self.choice.lead is None else comparison.names[self.electrode]
+                editor.show_beat(comparison.beats[name].beat)
         shift_ms = number(-comparison.shift * 1000 / comparison.fs_hz, 2)
-        self.shift.setText(f"Peak shifted by {shift_ms} ms onto rest" * (len(comparison.beats) > 1))
-        self.reset.setEnabled(self.session.editable and any(w.beat.edited for w in comparison.beats.values()))
+        self.shift.setText(f"Shifted by {shift_ms} ms onto rest" * (len(comparison.beats) > 1))
+        edited = any(window.beat.edited for window in comparison.beats.values())
+        self.reset.setEnabled(self.session.editable and edited)

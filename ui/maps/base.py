@@ -11,14 +11,13 @@ from ecgreview.maps.comparison import Comparison, compare
 from ecgreview.maps.surface import Surface, surface_of
 from ecgreview.progress import Progress
 from ecgreview.review.snapshot import Snapshot
-from ecgreview.review.value_edits import exclude_leads, move_average_mark
+from ecgreview.review.value_edits import exclude_leads
 
-from ..plots import saving
+from ..plots import opengl, saving
 from ..session import Table, Topic
 from ..shell.file_dialogs import ask_save
 from ..view import View
 from ..words import menu_text
-from .butterfly import MARKS
 from .electrodes import Electrodes
 
 if TYPE_CHECKING:
@@ -65,6 +64,7 @@ def control_row(*widgets: QWidget | None) -> QHBoxLayout:
 
 def _measure(snapshot: Snapshot, table: Table, progress: Progress) -> tuple[Comparison, Surface | None]:
     comparison = compare(snapshot, progress)
+    opengl.library()
     _ = comparison.most_changed, comparison.noise_floor, comparison.potentials_mv
     return comparison, surface_of(comparison.placement) if comparison.placement else None
 
@@ -85,7 +85,10 @@ class ComparisonView(View):
         raise NotImplementedError
 
     def _follow_choice(self) -> None:
-        self.invalidate(Topic.MARKS) if not self.on_screen else self.redraw_now()
+        if self.on_screen:
+            self.redraw_now()
+        else:
+            self.invalidate(Topic.MARKS)
 
     def redraw_now(self) -> None:
         if self.comparison and self.session.is_open and not self.reason:
@@ -133,11 +136,6 @@ class ComparisonView(View):
         assert self.comparison
         verb = "Exclude" if self.comparison.live[electrode] else "Include"
         return menu_text(f"{verb} {self.comparison.names[electrode]}")
-
-    def move_mark(self, name: str, title: str, time_ms: float) -> None:
-        if self.comparison and name in self.comparison.beats:
-            index = (time_ms - self.comparison.time_ms(name)[0]) * self.comparison.fs_hz / 1000
-            self.session.edit(move_average_mark, self.comparison.beats[name].beat, MARKS[title], round(index))
 
     def fill_menu(self, figure: QWidget, menu: QMenu, electrode: int | None) -> None:
         if electrode is not None:

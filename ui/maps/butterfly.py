@@ -19,13 +19,21 @@ _GRIP_PX = 26
 _DRAWN_HZ = 500
 
 
+def beat_note(comparison: Comparison, name: str) -> str:
+    window = comparison.beats[name]
+    count, qrs = len(window.beat.beat_ids), window.qrs
+    notes = [f"{count} beat{'s' * (count != 1)}"] + [f"{window.n_unlike} unlike"] * bool(window.n_unlike)
+    notes += [f"QRS {(qrs[1] - qrs[0]) * 1000 / comparison.fs_hz:.0f} ms"] if qrs else []
+    return " · ".join(notes)
+
+
 class Butterfly(Plot):
-    """If it `scrubs`, a mark is dragged only by its grip, and elsewhere the mouse moves the instant."""
+    """A mark is dragged by its grip at the bottom. Anywhere else, the mouse moves the instant."""
 
     scrubbed = Signal(float)
 
-    def __init__(self, scrubs: bool = True) -> None:
-        self._scrubs, self._scrubbing = scrubs, False
+    def __init__(self) -> None:
+        self._scrubbing = False
         super().__init__("mV", TIME_LABEL)
 
     def show_beat(
@@ -49,18 +57,12 @@ class Butterfly(Plot):
             if (at := marks[kind]) is not None:
                 tint = "purple" if kind in window.beat.edited else "muted"
                 layers.append(Rule(title, x=time_ms[at], colour=tint, movable=editable))
-        count, qrs = len(window.beat.beat_ids), window.qrs
-        notes = [f"{count} beat{'s' * (count != 1)}"] + [f"{window.n_unlike} unlike left out"] * bool(
-            window.n_unlike
-        )
-        notes += [f"QRS {time_ms[qrs[1]] - time_ms[qrs[0]]:.0f} ms"] if qrs else []
         self.fixed["x"] = comparison.shown_ms
         self.set_labels(title=name.capitalize())
-        self.show_layers(layers, " · ".join(notes))
+        self.show_layers(layers, beat_note(comparison, name))
 
     def _on_grip(self, at: QPointF) -> bool:
-        """Whether the mouse here works as in any plot."""
-        return not self._scrubs or (at.y() > self.frame.rect.bottom() - _GRIP_PX and bool(self._rule_at(at)))
+        return at.y() > self.frame.rect.bottom() - _GRIP_PX and self._rule_at(at) is not None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._scrubbing = event.button() == Qt.MouseButton.LeftButton and not self._on_grip(event.position())

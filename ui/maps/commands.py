@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ecgreview.api.opening import load_pair
-from ecgreview.api.review import Review
 from ecgreview.errors import EditError
 from ecgreview.export.tables import write_table
 from ecgreview.maps.comparison import Comparison, compare
@@ -43,13 +42,8 @@ def propose_windows(window: "Window") -> None:
 
 
 def open_pair(window: "Window", rest: Path, peak: Path) -> None:
-    window.jobs.start(
-        "open",
-        lambda progress: load_pair(rest, peak),
-        window.show_review,
-        title="Opening",
-        dropped=Review.close,
-    )
+    reader = window.reader
+    window.files.load(rest.name, lambda: load_pair(rest, peak, reader=reader), window.show_error)
 
 
 def ask_for_pair(window: "Window") -> None:

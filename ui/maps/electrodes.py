@@ -1,15 +1,17 @@
 """Electrodes on a map: how they are drawn, and which one the mouse is on."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from ecgreview.maps.pictures import Chart
 from ecgreview.maps.surface import Surface
 
-from ..plots.symbols import draw_symbol, symbol_pixmap
+from ..plots.symbols import draw_symbol
 
 # A map has the same colours in every theme, and so has what is drawn on it.
 INK, PAPER, _LOOSE, _CHOSEN = "#1b2027", "#ffffff", "#d0021b", "#00a878"
@@ -39,17 +41,27 @@ def nearest_electrode(places: np.ndarray, at: QPointF) -> int | None:
     return int(distance.argmin()) if len(distance) and distance.min() < _REACH_PX else None
 
 
-def _label(painter: QPainter, text: str, at: QPointF, bounds: QRectF, backed: bool) -> None:
+@lru_cache(maxsize=16)
+def _dot(size: float, ratio: float) -> QPixmap:
+    """Dark with a light rim, so that it shows on any colour."""
+    side = math.ceil((size + 2) * ratio)
+    pixmap = QPixmap(side, side)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    pixmap.setDevicePixelRatio(ratio)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for diameter, tint in ((size + 1.6, QColor(255, 255, 255, 170)), (size, QColor(INK))):
+            draw_symbol(painter, "dot", QPointF(side, side) / (2 * ratio), diameter, tint)
+    return pixmap
+
+
+def _label(painter: QPainter, text: str, at: QPointF, bounds: QRectF) -> None:
     metrics = painter.fontMetrics()
-    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.height())
-    rise = box.height() / 2 + (8 if backed else 2)
+    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 2, metrics.height() - 2)
+    rise = box.height() / 2 + 3
     box.moveCenter(at + QPointF(0, -rise if at.y() - rise - box.height() / 2 > bounds.top() else rise))
     box.moveLeft(min(max(box.left(), bounds.left()), bounds.right() - box.width()))
-    if backed:
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(255, 255, 255, 220))
-        painter.drawRoundedRect(box, 3, 3)
-    painter.setPen(QColor(INK))
+    painter.fillRect(box, QColor(255, 255, 255, 130))
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
 
@@ -62,20 +74,16 @@ def draw_electrodes(
     vector: bool,
 ) -> None:
     """Dots, a cross where one is loose, + and − on the extrema, and a ring round those that are chosen."""
-    seen = {int(i): QPointF(*places[i]) for i in np.flatnonzero(np.isfinite(places[:, 0]))}
+    seen = {index: QPointF(x, y) for index, (x, y) in enumerate(places.tolist()) if not math.isnan(x)}
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    size = float(np.clip(round(0.14 * np.sqrt(bounds.width() * bounds.height() / len(places))), 2, 4))
-    ratio = painter.deviceTransform().m11()
-    for side, tint in ((size + 1.6, QColor(255, 255, 255, 170)), (size, QColor(INK))):
-        dot = symbol_pixmap("dot", side, tint.rgba(), ratio)
-        dot.setDevicePixelRatio(ratio)
-        corner = QPointF(dot.width(), dot.height()) / (2 * ratio)
-        for at in seen.values():
-            if vector:
-                draw_symbol(painter, "dot", at, side, tint)
-            else:
-                painter.drawPixmap(at - corner, dot)
-        dot.setDevicePixelRatio(1)
+    size = float(np.clip(round(0.1 * np.sqrt(bounds.width() * bounds.height() / len(places))), 2, 4))
+    dot = _dot(size, painter.deviceTransform().m11())
+    corner = QPointF(dot.width(), dot.height()) / (2 * dot.devicePixelRatio())
+    for at in seen.values():
+        if vector:
+            draw_symbol(painter, "dot", at, size, QColor(INK))
+        else:
+            painter.drawPixmap(at - corner, dot)
     for index in seen.keys() & set(np.flatnonzero(~electrodes.live).tolist()):
         draw_symbol(painter, "dot", seen[index], 11, QColor(PAPER))
         draw_symbol(painter, "cross", seen[index], 6, QColor(_LOOSE))
@@ -92,12 +100,11 @@ def draw_electrodes(
             painter.setPen(QPen(QColor(shade), width))
             painter.drawEllipse(seen[index], 7.5, 7.5)
     if electrodes.named:
-        font = painter.font()
+        painter.save()
         small = painter.font()
         small.setPointSizeF(6.5)
         painter.setFont(small)
-        for index in seen.keys() - {electrodes.selected}:
-            _label(painter, electrodes.names[index], seen[index], bounds, backed=False)
-        painter.setFont(font)
-    if electrodes.selected in seen:
-        _label(painter, electrodes.names[electrodes.selected], seen[electrodes.selected], bounds, backed=True)
+        painter.setPen(QColor(INK))
+        for index, at in seen.items():
+            _label(painter, electrodes.names[index], at, bounds)
+        painter.restore()

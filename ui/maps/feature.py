@@ -55,19 +55,50 @@ def install(window: "Window") -> None:
     mapping = partial(Action, menu="Analysis/Body surface maps", group=70, enabled=is_map)
     editing = partial(mapping, needs=Needs.EDITING)
     window.commands.add(
-        Action("open_rest_and_peak", "Open rest and peak files…", command("ask_for_pair"), "File", needs=Needs.NOTHING,
-               group=10, tip="Two recordings of one subject, to compare as body surface maps"),
+        Action(
+            "open_rest_and_peak",
+            "Open rest and peak files…",
+            command("ask_for_pair"),
+            "File",
+            needs=Needs.NOTHING,
+            group=10,
+            tip="Two recordings of one subject, to compare as body surface maps",
+        ),
         mapping("electrode_positions", "Electrode positions…", command("edit_positions")),
-        editing("rest_window", "Use the selected stretch as the rest window", command("use_stretch", "rest"), group=71),
-        editing("peak_window", "Use the selected stretch as the peak window", command("use_stretch", "peak"), group=71),
+        editing(
+            "rest_window",
+            "Use the selected stretch as the rest window",
+            command("use_stretch", "rest"),
+            group=71,
+        ),
+        editing(
+            "peak_window",
+            "Use the selected stretch as the peak window",
+            command("use_stretch", "peak"),
+            group=71,
+        ),
         editing("propose_windows", "Propose the windows again", command("propose_windows"), group=71),
         mapping("play_maps", "Play the beat on the maps", in_view("toggle_playing"), keys=("B",), group=72),
         mapping("map_earlier", "Map 1 ms earlier", in_view("step", -1), keys=(",",), group=72),
         mapping("map_later", "Map 1 ms later", in_view("step", 1), keys=(".",), group=72),
-        mapping("export_maps", "Save the maps as a table…", command("ask_to_save_table"), group=73,
-                tip="Every parameter, noise floor and integral of each electrode"),
-        mapping("export_potentials", "Save the averaged beats as a table…", command("ask_to_save_beats"), group=73),
-        Action("compare_groups", "Compare groups…", command("compare_groups"), "Analysis", needs=Needs.NOTHING, group=70,
-               tip="Maps, tests and ROC curves for a table of projects"),
-    )  # fmt: skip
+        mapping(
+            "export_maps",
+            "Save the maps as a table…",
+            command("ask_to_save_table"),
+            group=73,
+            tip="Every parameter, noise floor and integral of each electrode",
+        ),
+        mapping(
+            "export_potentials", "Save the averaged beats as a table…", command("ask_to_save_beats"), group=73
+        ),
+        Action(
+            "compare_groups",
+            "Compare groups…",
+            command("compare_groups"),
+            "Analysis",
+            needs=Needs.NOTHING,
+            group=70,
+            tip="Maps, tests and ROC curves for a table of projects",
+        ),
+    )
     session.changed.connect(follow)

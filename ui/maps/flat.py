@@ -1,7 +1,7 @@
 """The unrolled map: the chest on the left and the back on the right, both seen from outside."""
 
 import numpy as np
-import pyqtgraph as pg
+from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QSizePolicy
@@ -91,9 +91,20 @@ class FlatMap(Drawn):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         # Qt draws a line of one device pixel many times faster than any other.
         width = 0 if painter.deviceTransform().m11() < 2.5 else 0.7
-        for level, points in picture.flat_contours():
-            painter.setPen(QPen(QColor(27, 32, 39, 220 if level == 0 else 95), width))
-            painter.drawPath(pg.arrayToQPath(*self._pixels(points).T, connect="finite"))
+        contours = picture.flat_contours()
+        for bold in (False, True):
+            if lines := [points for level, points in contours if (level == 0) == bold]:
+                points = self._pixels(np.concatenate(lines))
+                ends = np.hstack([points[:-1], points[1:]])
+                ends = ends[np.isfinite(ends[:, 0] + ends[:, 2])]
+                segments = PrimitiveArray(QLineF, 4)
+                segments.resize(len(ends))
+                segments.ndarray()[:] = ends
+                cap = Qt.PenCapStyle.FlatCap
+                painter.setPen(
+                    QPen(QColor(27, 32, 39, 220 if bold else 95), width, Qt.PenStyle.SolidLine, cap)
+                )
+                painter.drawLines(*segments.drawargs())
 
     def electrode_at(self, at: QPointF) -> int | None:
         return nearest_electrode(self.places, at)

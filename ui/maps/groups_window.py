@@ -51,13 +51,21 @@ class GroupsWindow(QDialog):
             self._button("Save the picture…", self._ask_picture),
         ]
         rows = [
-            [self._button("Open a table…", lambda: ask_open(self, "Open a table of groups", _TABLES, self.open_table)),
-             self._button("Save this table…", self._ask_table)],
-            [self._button("Add projects…", self.members.ask_to_add), self._button("Remove", self.members.remove_selected)],
+            [
+                self._button(
+                    "Open a table…",
+                    lambda: ask_open(self, "Open a table of groups", _TABLES, self.open_table),
+                ),
+                self._button("Save this table…", self._ask_table),
+            ],
+            [
+                self._button("Add projects…", self.members.ask_to_add),
+                self._button("Remove", self.members.remove_selected),
+            ],
             [self.members],
             [plain_label("Reference"), self.reference],
             [self.compare_button],
-        ]  # fmt: skip
+        ]
         side, foot, right, whole = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
         for widgets in rows:
             line = QHBoxLayout()

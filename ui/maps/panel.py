@@ -5,7 +5,7 @@ from itertools import groupby
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QPalette
-from PySide6.QtWidgets import QGridLayout, QMenu, QToolTip
+from PySide6.QtWidgets import QGridLayout, QMenu, QToolTip, QWidget
 
 from ecgreview.maps.pictures import Chart, Picture
 
@@ -40,6 +40,7 @@ class MapPanel(Figure):
         self.electrodes: Electrodes | None = None
         self.cells: list[_Cell] = []
         self._arrangement: tuple = ()
+        self._spare: tuple[QWidget, int] | None = None
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(4, 2, 4, 0)
         self._grid.setSpacing(0)
@@ -60,6 +61,10 @@ class MapPanel(Figure):
             for view, shown in ((cell.torso, self.shows_torso), (cell.flat, self.shows_flat)):
                 if shown:
                     view.show_map(picture, electrodes)
+
+    def set_spare(self, widget: QWidget, index: int) -> None:
+        """Fill a place of the grid that no map takes."""
+        self._spare = widget, index
 
     def _add_cell(self) -> None:
         cell = _Cell()
@@ -96,6 +101,10 @@ class MapPanel(Figure):
             self._grid.setColumnStretch(
                 column, (2, 3, 0)[min(column, 2)] if beside else int(column < len(self.charts))
             )
+        if self._spare:
+            row, column = divmod(self._spare[1], self.columns)
+            self._grid.addWidget(self._spare[0], 4 * row, column, 4, 1)
+            self._spare[0].show()
         bar_starts = {sum(spans[:index]): span for index, span in enumerate(spans)}
         for index, cell in enumerate(self.cells[: len(self.charts)]):
             row, column = 4 * (index // self.columns), index % self.columns

@@ -4,22 +4,66 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from ecgreview.errors import NotMeasurable
 from ecgreview.maps.charts import parameter_charts
 from ecgreview.maps.comparison import Comparison
 from ecgreview.maps.parameters import ANGLES, MAPS, PARAMETERS
 
+from ..plots.colours import colour
 from ..plots.plot import Plot
 from ..words import number, plain_label
 from .base import NO_POSITIONS, ComparisonView, ElectrodeChoice, control_row
-from .butterfly import TIME_LABEL, show_electrode
+from .butterfly import BEAT_COLOURS, TIME_LABEL, show_electrode
+from .legend import Drawn
 from .panel import MapPanel
 from .rows import Rows
 
 if TYPE_CHECKING:
     from ..window import Window
+
+
+class AngleCard(Drawn):
+    """The two parameters that belong to the whole map, each drawn as the angle that it is."""
+
+    title = "β"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.angles: dict[str, float] = {}
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def draw(self, painter: QPainter, vector: bool = False) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        bold, line = self.font(), self.fontMetrics().height()
+        bold.setBold(True)
+        height = self.height() / len(ANGLES)
+        for row, (key, degrees) in enumerate(self.angles.items()):
+            heading = QRectF(0, row * height + 2, self.width(), line)
+            painter.setFont(bold)
+            painter.setPen(colour("ink", self.palette()))
+            painter.drawText(
+                heading, Qt.AlignmentFlag.AlignCenter, f"{ANGLES[key].title} {number(degrees, 1)}°"
+            )
+            if not np.isfinite(degrees):
+                continue
+            turn, room = np.radians(degrees), height - 2 * line - 14
+            length = min(
+                self.width() * (0.6 if degrees < 90 else 0.2), room / max(np.sin(min(turn, np.pi / 2)), 1e-3)
+            )
+            corner = QPointF(
+                self.width() * (0.2 if degrees < 90 else 0.4),
+                heading.bottom() + line / 2 + (room + length * np.sin(turn)) / 2,
+            )
+            painter.setFont(self.small_font)
+            for name, angle, drop in (("rest", 0.0, 0.7 * line), ("peak", turn, 0)):
+                tip = corner + QPointF(np.cos(angle), -np.sin(angle)) * length
+                painter.setPen(QPen(colour(BEAT_COLOURS[name], self.palette()), 1.6))
+                painter.drawLine(corner, tip)
+                painter.drawText(tip + QPointF(5, drop), name)
 
 
 class ParametersView(ComparisonView):
@@ -30,6 +74,8 @@ class ParametersView(ComparisonView):
             Rows("Parameters"),
             Plot("mV", TIME_LABEL),
         )
+        self.angles = AngleCard()
+        self.panel.set_spare(self.angles, len(MAPS))
         self.panel.picked.connect(self.choose)
         self.panel.menu_wanted.connect(partial(self.fill_menu, self.panel))
         self.floor = QCheckBox(
@@ -77,5 +123,7 @@ class ParametersView(ComparisonView):
         self.note.setText("Click an electrode to see its values." if self.surface else NO_POSITIONS)
         if self.surface:
             floor = self.floor.isChecked()
+            self.angles.angles = (comparison.noise_floor if floor else comparison.parameters)[1]
+            self.angles.update()
             shown = [parameter_charts(comparison, key)[floor] for key in MAPS]
             self.panel.show_charts(shown, self.electrodes(), [p.title * floor for p in MAPS.values()])

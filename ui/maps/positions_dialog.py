@@ -87,6 +87,8 @@ class PositionsDialog(QDialog):
         self.confirm.setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
+        for other in (self.open_button, self.torso_button):
+            other.setAutoDefault(False)
         self._lay_out()
         self._take(placement_of(self.session.snapshot))
 
@@ -198,7 +200,8 @@ class PositionsDialog(QDialog):
         width, depth, height = 100 * np.ptp(placement.body_m, axis=0)
         torso = "their own torso" if placement.own_torso else "the generic torso"
         facts = [
-            f"{len(names)} electrodes on {torso}: {width:.0f} cm wide, {depth:.0f} deep and {height:.0f} high."
+            f"{len(names)} electrodes on {torso}.",
+            f"They span {width:.0f} cm across, {depth:.0f} in depth and {height:.0f} in height.",
         ]
         if far := int((surface.off_skin_m > _FAR_M).sum()):
             facts.append(f"{far} of them lie more than {100 * _FAR_M:.0f} cm off its skin.")

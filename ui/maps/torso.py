@@ -2,14 +2,16 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QImage, QMouseEvent, QPainter, QWheelEvent
 
 from ecgreview.maps.pictures import Picture
 
 from ..plots.colours import colour
+from ..plots.opengl import NoOpenGL
 from ..plots.orbit import OrbitView
-from ..plots.shapes import Mesh, Path, Shape
+from ..plots.shapes import Mesh, Shape
 from .electrodes import Electrodes, draw_electrodes, nearest_electrode
+from .shading import map_renderer
 
 _TO_VIEW = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 """From left, back and up to left, feet and back."""
@@ -29,7 +31,9 @@ class TorsoView(OrbitView):
 
     def show_map(self, picture: Picture, electrodes: Electrodes) -> None:
         self.picture, self.electrodes, self.title = picture, electrodes, picture.chart.title
-        self._build()
+        points = picture.surface.mesh.points @ _TO_VIEW
+        low, high = np.array([(part.min(), part.max()) for part in points.T]).T
+        self.show_shapes((), 0.54 * float((high - low).max()), (low + high) / 2)
 
     def _towards_viewer(self, normals: np.ndarray) -> np.ndarray:
         """The cosine for each unit vector of the body's frame."""
@@ -37,34 +41,45 @@ class TorsoView(OrbitView):
         towards = depths[0] - depths[1:]
         return normals @ towards / np.linalg.norm(towards)
 
-    def _build(self) -> None:
-        """Only the side that faces the viewer is drawn, which halves the time of a frame."""
-        if self.picture is None:
-            return
-        mesh = self.picture.surface.mesh
-        points, front = mesh.points @ _TO_VIEW, self._towards_viewer(mesh.face_normals)
-        colours = self.picture.mesh_rgb() / 255
-        shapes: list[Shape] = [
-            Mesh(points, mesh.triangles[front > 0], colours, normals=mesh.normals @ _TO_VIEW)
-        ]
-        if self.picture.chart.has_values:
-            levels, ends, triangles = self.picture.mesh_contours()
-            seen = front[triangles] > _EDGE_ON
-            for part, alpha in ((levels != 0, 0.38), (levels == 0, 0.85)):
-                pieces = ends[part & seen] @ _TO_VIEW
-                broken = np.concatenate([pieces, np.full((len(pieces), 1, 3), np.nan)], axis=1)
-                shapes += [Path(broken.reshape(-1, 3), "#1b2027", 1, alpha)] if len(pieces) else []
-        low, high = points.min(axis=0), points.max(axis=0)
-        self.show_shapes(shapes, 0.54 * float((high - low).max()), (low + high) / 2)
+    def _shaded(self, picture: Picture, ratio: float) -> QImage:
+        if isinstance(renderer := map_renderer(), NoOpenGL):
+            raise NoOpenGL(str(renderer))
+        mesh, scale = picture.surface.mesh, picture.chart.scale
+        depth = 4 * self.zoom * min(self.width(), self.height())
+        places = self.project(mesh.points @ _TO_VIEW) / (self.width() / 2, -self.height() / 2, depth) + (
+            -1,
+            1,
+            0,
+        )
+        steps = np.nan_to_num((picture.on_mesh - scale.low) / scale.step)
+        parts = (
+            places,
+            self._towards_viewer(mesh.normals),
+            picture.mesh_rgb() / 255,
+            picture.surface.coverage,
+            steps,
+        )
+        lines = len(scale.levels) + 1, round(-scale.low / scale.step), ratio
+        paper = colour("paper", self.palette())
+        image = renderer.render(np.column_stack(parts), mesh.triangles, lines, self.size() * ratio, paper)
+        image.setDevicePixelRatio(ratio)
+        return image
+
+    def _plain_shapes(self, picture: Picture) -> tuple[Shape, ...]:
+        """Without OpenGL: the side that faces the viewer, without contour lines."""
+        mesh = picture.surface.mesh
+        facing = mesh.triangles[self._towards_viewer(mesh.face_normals) > 0]
+        return (
+            Mesh(mesh.points @ _TO_VIEW, facing, picture.mesh_rgb() / 255, normals=mesh.normals @ _TO_VIEW),
+        )
 
     def look_from(self, azimuth_deg: float, elevation_deg: float) -> None:
         super().look_from(azimuth_deg, elevation_deg)
-        self._build()
         self.turned.emit()
 
     def follow(self, other: "TorsoView") -> None:
-        self.azimuth_deg, self.elevation_deg, self.zoom = other.azimuth_deg, other.elevation_deg, other.zoom
-        self._build()
+        self.zoom = other.zoom
+        super().look_from(other.azimuth_deg, other.elevation_deg)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         super().wheelEvent(event)
@@ -83,9 +98,17 @@ class TorsoView(OrbitView):
         return nearest_electrode(self.places, at)
 
     def draw(self, painter: QPainter, vector: bool = False) -> None:
-        super().draw(painter, False)
         if self.picture is None or self.electrodes is None:
+            super().draw(painter)
             return
+        painter.setClipRect(self.rect())
+        try:
+            painter.drawImage(
+                0, 0, self._shaded(self.picture, 3 if vector else painter.deviceTransform().m11())
+            )
+        except NoOpenGL:
+            self.shapes = self._plain_shapes(self.picture)
+            super().draw(painter)
         font = self.font()
         font.setPointSizeF(max(self.fontInfo().pointSizeF() - 1, 7))
         painter.setFont(font)

@@ -13,6 +13,7 @@ from ecgreview.maps.comparison import INTEGRALS, Comparison
 from ecgreview.maps.parameters import MAPS
 from ecgreview.maps.pictures import Chart
 from ecgreview.maps.scale import Scale
+from ecgreview.review.value_edits import move_average_mark
 
 from ..icons import icon
 from ..plots.layers import Rule
@@ -20,7 +21,7 @@ from ..plots.plot import Plot
 from ..session import Topic
 from ..words import number, plain_label, plain_tip
 from .base import NO_POSITIONS, ComparisonView, ElectrodeChoice, button, control_row
-from .butterfly import TIME_LABEL, Butterfly, show_electrode
+from .butterfly import MARKS, TIME_LABEL, Butterfly, show_electrode
 from .panel import MapPanel
 from .windows import WindowsPlot
 
@@ -35,7 +36,7 @@ _OPTIONS = {
     "flat": ("Unrolled map", True),
     "names": ("Electrode names", False),
     "instant": ("Scale to each instant", False),
-    "difference": ("Enlarge the difference", False),
+    "difference": ("Own scale for the difference", True),
 }
 
 
@@ -45,7 +46,8 @@ class MapsView(ComparisonView):
     def __init__(self, window: "Window", choice: ElectrodeChoice) -> None:
         super().__init__(window, choice)
         self.instant_ms = 0.0
-        self._scales: tuple[Comparison, tuple[Scale, Scale]] | None = None
+        self._scaled: tuple[Comparison, tuple[int, int]] | None = None
+        self._scales: tuple[Scale, Scale]
         self._player = QTimer(self, interval=_FRAME_MS)
         self._player.timeout.connect(self._advance)
         self._next_frame = QTimer(self, singleShot=True, interval=0)
@@ -56,9 +58,7 @@ class MapsView(ComparisonView):
             Plot("mV", TIME_LABEL),
         )
         self.butterfly.scrubbed.connect(self._scrub)
-        self.butterfly.rule_moved.connect(
-            lambda title, at: self.move_mark(self.beat.currentData(), title, at)
-        )
+        self.butterfly.rule_moved.connect(self._move_mark)
         self.panel = MapPanel()
         self.panel.picked.connect(self.choose)
         self.panel.menu_wanted.connect(partial(self.fill_menu, self.panel))
@@ -197,11 +197,14 @@ class MapsView(ComparisonView):
         if key in INTEGRALS:
             return charts.integral_charts(comparison, key, enlarge)
         sample = int(np.abs(comparison.time_ms() - self.instant_ms).argmin())
-        if self._scales is None or self._scales[0] is not comparison:
-            self._scales = comparison, charts.potential_scales(comparison)
-        scales = self._scales[1]
-        if self.options["instant"].isChecked():
-            scales = charts.potential_scales(comparison, slice(sample, sample + 1))
+        span = (
+            (sample, sample + 1)
+            if self.options["instant"].isChecked()
+            else charts.wave_at(comparison, sample)
+        )
+        if self._scaled != (comparison, span):
+            self._scaled, self._scales = (comparison, span), charts.potential_scales(comparison, *span)
+        scales = self._scales
         return charts.potential_charts(comparison, sample, scales if enlarge else (scales[0], scales[0]))
 
     def _show_maps(self) -> None:
@@ -230,6 +233,11 @@ class MapsView(ComparisonView):
         )
         self.panel.show_charts(shown, self.electrodes(self.options["names"].isChecked()), remarks)
 
+    def _move_mark(self, title: str, time_ms: float) -> None:
+        if self.comparison and (name := self.beat.currentData()) in self.comparison.beats:
+            index = round((time_ms - self.comparison.time_ms(name)[0]) * self.comparison.fs_hz / 1000)
+            self.session.edit(move_average_mark, self.comparison.beats[name].beat, MARKS[title], index)
+
     def set_instant(self, time_ms: float) -> None:
         """Of several instants that come before the next frame, only the last is drawn."""
         if self.comparison and self.comparison.beats:
@@ -249,7 +257,10 @@ class MapsView(ComparisonView):
         self._set_playing(not self._player.isActive())
 
     def _set_playing(self, playing: bool) -> None:
-        self._player.start() if playing else self._player.stop()
+        if playing:
+            self._player.start()
+        else:
+            self._player.stop()
         self.play_button.setText("Pause" if playing else "Play")
         self.play_button.setIcon(icon("pause" if playing else "play"))
 

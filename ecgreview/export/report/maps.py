@@ -59,7 +59,8 @@ def _integral_page(sheet: Sheet, snapshot: Snapshot, comparison: Comparison, sur
     placement = surface.placement
     out = [name for name, live in zip(comparison.names, comparison.live, strict=True) if not live]
     notes = [
-        f"{placement.title}, on {'their own' if placement.own_torso else 'a generic'} torso. {placement.note}",
+        f"{placement.title}, on {'their own' if placement.own_torso else 'a generic'} torso.",
+        placement.note,
         "" if placement.confirmed else "Their unit, front and up were guessed, and no reader confirmed them.",
         f"Loose or excluded (×), and filled in only in the pictures: {listed(out, 12)}." * bool(out),
         "Maps are cut under the right arm and seen from outside. + and − mark the extreme electrodes.",
@@ -68,7 +69,7 @@ def _integral_page(sheet: Sheet, snapshot: Snapshot, comparison: Comparison, sur
     sheet.paragraph(LEFT, TOP + 3 + 62 * len(comparison.beats), 68, "\n".join(filter(None, notes)), 7, MUTED)
     height = (BOTTOM - TOP + 3) / len(INTEGRALS)
     for row, (interval, (title, *_)) in enumerate(INTEGRALS.items()):
-        shown, top = charts.integral_charts(comparison, interval), TOP - 3 + row * height
+        shown, top = charts.integral_charts(comparison, interval, True), TOP - 3 + row * height
         lefts, width = _columns(len(shown), LEFT + 74)
         sheet.heading(lefts[0], top + 3, RIGHT - lefts[0], title)
         width, map_height = min(width, 90), min(height - BAR_MM - 6, 8 + width / 1.8)
@@ -81,15 +82,10 @@ def _integral_page(sheet: Sheet, snapshot: Snapshot, comparison: Comparison, sur
                 comparison.names,
                 comparison.live,
             )
-        if shown[0].has_values:
-            draw_bar(
-                sheet,
-                (lefts[0] + lefts[-1] + width) / 2,
-                top + 5 + map_height,
-                70,
-                shown[0].scale,
-                shown[0].unit,
-            )
+        for sharing in (slice(2), slice(2, 3)):
+            for chart in filter(lambda chart: chart.has_values, shown[sharing][:1]):
+                centre = lefts[sharing].mean() + width / 2
+                draw_bar(sheet, centre, top + 5 + map_height, width - 18, chart.scale, chart.unit)
 
 
 def _parameter_page(sheet: Sheet, comparison: Comparison, surface: Surface) -> None:
