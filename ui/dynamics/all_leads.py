@@ -59,7 +59,7 @@ class AllLeadsView(PlotView):
         kind, leads = self.kind.value, self.leads
 
         def beats(snapshot: Snapshot, table: Table, progress: Progress) -> Fits:
-            averaged, contents = StageBeats.of(snapshot), {}
+            averaged, contents = StageBeats.of(snapshot), dict[Hashable, Content]()
             read_at = "peak" if "peak" in averaged.beats else next(iter(averaged.beats))
             for place, lead in enumerate(leads):
                 note = f"ST {number(averaged.st_mv(lead)[read_at], 2)} mV"
@@ -70,7 +70,7 @@ class AllLeadsView(PlotView):
                 f"{name} {STAGE_COLOURS[name]}" for name in averaged.beats if name not in ("rest", "median")
             )
             offset = f"ST at J + {snapshot.settings.st_offset_ms} ms, of the {read_at} beat."
-            return Fits(dict(contents), f"Against rest: {colours}. {offset}" if colours else offset)
+            return Fits(contents, f"Against rest: {colours}. {offset}" if colours else offset)
 
         def trends(snapshot: Snapshot, table: Table, progress: Progress) -> Fits:
             count = int(np.clip(snapshot.in_series.sum() // 50, 1, _MEAN_BEATS))

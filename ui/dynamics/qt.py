@@ -95,7 +95,7 @@ class QtView(PlotView):
                 fit = qt_adaptation(snapshot, table)
             except NotMeasurable as reason:
                 return Fits(extra=(("", str(reason)), None))
-            rr_s = np.linspace(*np.percentile(fit.rr_s, (0.5, 99.5)), 40)
+            rr_s = np.linspace(np.percentile(fit.rr_s, 0.5), np.percentile(fit.rr_s, 99.5), 40)
             sign = "−" if fit.alpha_ms_s < 0 else "+"
             law = f"QT = {number(fit.beta_ms)} {sign} {number(abs(fit.alpha_ms_s), 1)}/RR"
             instant = _per_beat(snapshot, fit, fit.instant_ms)

@@ -41,7 +41,8 @@ class ReductionsView(PlotView):
         super().__init__(session)
         self.found: dict[str, Reduction] = {}
         self.method = METHODS[0]
-        self._wanted, self._ids = False, np.empty(0, np.int64)
+        self._wanted = False
+        self._ids = self._r = np.empty(0, np.int64)
         self.compare = button("Compare the six", "Mark the recording with each reduction", self._ask)
         self.revert = button("Back to the default method", "", partial(self.adopt, "default"))
         self.bar = Bar(self.compare, self.revert)
@@ -113,7 +114,7 @@ class ReductionsView(PlotView):
         session, snapshot = self.session, self.session.snapshot
 
         def show(found: dict[str, Reduction]) -> None:
-            self.found, self._ids = found, snapshot.beats.ids
+            self.found, self._ids, self._r = found, snapshot.beats.ids, snapshot.beats.r
             self.bar.say("The lowest power, in bold, is the steadiest QT. Click a name to see its series.")
             self._show_found()
 
@@ -126,9 +127,8 @@ class ReductionsView(PlotView):
 
         if not self.found:
             self.bar.say("The comparison marks the recording six times.")
-        title = (
-            "Comparing lead reductions" if not self.found or snapshot.beats.r.size != self._ids.size else ""
-        )
+        quick = self.found and np.array_equal(self._r, snapshot.beats.r)
+        title = "" if quick else "Comparing lead reductions"
         session.jobs.start(
             "reductions", partial(compare_reductions, snapshot), show, title=title, failed=refuse
         )
@@ -191,8 +191,11 @@ class ReductionsView(PlotView):
         if lead is None:
             return Content(empty="this reduction could not be learned")
         used = np.flatnonzero(np.any(arrays["reduction_weights"], axis=0))[:12]
-        names, faint = snapshot.recording.names, {"colour": "grey", "width": 0, "alpha": 0.5, "legend": False}
-        sources = [Line(names[index], time_s, values[:, index], **faint) for index in used]
+        names, faint = (
+            snapshot.recording.names,
+            partial(Line, colour="grey", width=0, alpha=0.5, legend=False),
+        )
+        sources = [faint(names[index], time_s, values[:, index]) for index in used]
         return Content([*sources, Line(_TITLES[self.method], time_s, lead, colour="blue")])
 
     def fitter(self) -> Fitter:

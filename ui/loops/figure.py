@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QSizePolicy
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from ecgreview.measures.loops import BeatLoops
 
@@ -72,7 +73,7 @@ class LoopFigure(Figure):
             return
         self._arranged = wide, roomy
         self._grid.addWidget(self.space, 0, 0, *((2, 1) if wide else (1, 2)))
-        panes = (
+        panes: tuple[QWidget, ...] = (
             *(self.planes[name] for name in ("Frontal", "Sagittal", "Horizontal")),
             self.components,
             self.values,
@@ -147,7 +148,7 @@ class LoopFigure(Figure):
             layers: list[Layer] = [Rule(x=0), Rule(y=0)]
             for name, colour, each in (*((p.name, p.colour, p.loops) for p in pins), ("", "", loops)):
                 for wave, path, own in (("QRS", each.qrs, scene.QRS_COLOUR), ("T", each.t, scene.T_COLOUR)):
-                    style = {
+                    style: dict[str, Any] = {
                         "colour": colour or own,
                         "width": 1.0 if colour else 1.6,
                         "arrows": 0 if colour else 2,

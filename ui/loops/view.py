@@ -101,7 +101,7 @@ class LoopsView(View):
         self._draw()
 
     def _toggle_stages(self) -> None:
-        if self.compares_stages or self.session.attempt(lambda: stages_of(self.session.snapshot)):
+        if self.compares_stages or self.session.attempt(lambda: bool(stages_of(self.session.snapshot))):
             self.compares_stages = not self.compares_stages
             self.invalidate()
 

@@ -34,7 +34,8 @@ class FamiliesView(PlotView):
         """Of the family that is shown."""
         self.outliers = np.empty(0, np.int64)
         self._cut: tuple[tuple, dict[int, np.ndarray], dict[int, Members]] = ((), {}, {})
-        self.gallery = QListWidget(iconSize=_ICON)
+        self.gallery = QListWidget()
+        self.gallery.setIconSize(_ICON)
         self.gallery.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.gallery.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.gallery.setFixedWidth(_ICON.width() + self.fontMetrics().horizontalAdvance("00,000 beats") + 26)

@@ -89,7 +89,7 @@ class SpreadDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(
-            f"Spread the marks of the beat at {clock(session.snapshot.time_s[session.row], 1)}"
+            f"Spread the marks of the beat at {clock(session.snapshot.time_s[session.row or 0], 1)}"
         )
         self.session = session
         self.plan: SpreadPlan | None = None

@@ -118,7 +118,7 @@ class Canvas:
         values[:, 0], values[:, 1] = x, y
         values[:, 2:] = (0, 0, pixmap.width(), pixmap.height(), 1 / scale, 1 / scale, 0, 1)
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        self.painter.drawPixmapFragments(*fragments.drawargs(), pixmap)
+        self.painter.drawPixmapFragments(*fragments.drawargs(), pixmap)  # type: ignore[call-arg]
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def polyline(self, x: np.ndarray, y: np.ndarray) -> None:
@@ -141,8 +141,10 @@ class Canvas:
     def _points(self, layer: Points) -> None:
         frame = self.frame
         x, y, true_y = frame.px(layer.x), frame.pinned(layer.y), frame.py(layer.y)
-        size = layer.size if len(x) > 150 else max(layer.size, 6)
-        tint, grey = colour(layer.colour, self.palette, layer.alpha), colour("grey", self.palette)
+        size, alpha = (
+            (layer.size, layer.alpha) if len(x) > 150 else (max(layer.size, 6), max(layer.alpha, 0.8))
+        )
+        tint, grey = colour(layer.colour, self.palette, alpha), colour("grey", self.palette)
         status = np.zeros(len(x), int) if layer.status is None else layer.status
         above, below = true_y < frame.rect.top(), true_y > frame.rect.bottom()
         hollow = np.zeros(len(x), bool) if layer.left_out is None else layer.left_out & (status < _EDITED)

@@ -13,17 +13,12 @@ _LIGHT_AND_DARK = {
     "grey": ("#78808a", "#8e97a3"),
     "muted": ("#5b6470", "#a3abb6"),
 }
-CYCLE = ("blue", "orange", "green", "purple", "gold", "teal", "red", "grey")
 
 _latest: dict[int, dict[str, QColor]] = {}
 
 
-def is_dark(palette: QPalette) -> bool:
-    return palette.base().color().lightness() < 128
-
-
 def colour(name: str, palette: QPalette, alpha: float = 1.0) -> QColor:
-    """`name` is one of `CYCLE`, `ink`, `paper`, `muted`, or a colour such as `#336699`."""
+    """`name` is one of those above, `ink`, `paper`, or a colour such as `#336699`."""
     result = QColor(_named(palette).get(name, name))
     result.setAlphaF(alpha)
     return result
@@ -33,7 +28,7 @@ def _named(palette: QPalette) -> dict[str, QColor]:
     if (key := palette.cacheKey()) not in _latest:
         if len(_latest) > 200:
             _latest.clear()
-        dark = is_dark(palette)
+        dark = palette.base().color().lightness() < 128
         ink = palette.color(QPalette.ColorGroup.Active, QPalette.ColorRole.Text)
         own = {name: QColor(pair[dark]) for name, pair in _LIGHT_AND_DARK.items()}
         _latest[key] = own | {"ink": ink, "paper": QColor(palette.base().color())}

@@ -1,6 +1,7 @@
 """A 3D view that the mouse orbits. Without OpenGL it says so, and draws a plainer picture."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -100,11 +101,12 @@ class OrbitView(QWidget):
         self._picture = None
         self.update()
 
+    def _rgba(self, name: str, alpha: float = 1.0) -> np.ndarray:
+        return np.array(colour(name, self.palette(), alpha).getRgbF())
+
     def _colours(self, mesh: Mesh) -> np.ndarray:
-        rgb = (
-            colour(mesh.colour, self.palette()).getRgbF()[:3] if isinstance(mesh.colour, str) else mesh.colour
-        )
-        return vertex_colours(mesh, np.asarray(rgb), self._basis[2])
+        rgb = self._rgba(mesh.colour)[:3] if isinstance(mesh.colour, str) else mesh.colour
+        return vertex_colours(mesh, rgb, self._basis[2])
 
     def _batches(self) -> list[opengl.Batch]:
         groups: dict[bool, list[np.ndarray]] = {True: [], False: []}
@@ -114,7 +116,7 @@ class OrbitView(QWidget):
                 groups[shape.alpha == 1].append(vertices[shape.faces.ravel()])
             elif isinstance(shape, Path):
                 corners = _ribbon(self.project(shape.points), shape.width)
-                rgba = colour(shape.colour, self.palette(), shape.alpha).getRgbF()
+                rgba = self._rgba(shape.colour, shape.alpha)
                 groups[shape.alpha == 1].append(np.column_stack([corners, np.tile(rgba, (len(corners), 1))]))
         batches = []
         for opaque, parts in groups.items():
@@ -260,7 +262,7 @@ class OrbitView(QWidget):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for name, viewpoint in VIEWPOINTS.items():
-            menu.addAction(name, lambda viewpoint=viewpoint: self.look_from(*viewpoint))
+            menu.addAction(name, partial(self.look_from, *viewpoint))
         menu.addSeparator()
         add_save_actions(menu, self)
         menu.popup(event.globalPos())

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QPoint, QRect, QSaveFile, Qt
+from PySide6.QtCore import QBuffer, QPoint, QRect, QSaveFile
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from ecgreview.errors import FileError
 
+from ..shell.file_dialogs import ask_save
+from ..shell.questions import tell
 from .axes import TIME_LABEL
 from .colours import colour
 from .layers import Bundle, Line, Points, series_of
@@ -107,21 +109,13 @@ def _table(parts: Sequence[Any]) -> bytes:
 
 
 def ask_and_save(widget: QWidget) -> None:
-    name, kind = QFileDialog.getSaveFileName(widget, "Save the plot", "figure", ";;".join(_KINDS))
-    if not name:
-        return
-    path = Path(name)
-    if path.suffix.lower() not in _KINDS.values():
-        path = path.with_name(path.name + _KINDS.get(kind, ".png"))
-        question = "A file of that name and format exists. Replace it?"
-        if path.exists() and QMessageBox.question(widget, "Save", question) != QMessageBox.StandardButton.Yes:
-            return
-    try:
-        save(widget, path)
-    except FileError as error:
-        box = QMessageBox(QMessageBox.Icon.Warning, "The plot was not saved", str(error), parent=widget)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.open()
+    def write(path: Path) -> None:
+        try:
+            save(widget, path)
+        except FileError as error:
+            tell(widget, "The plot was not saved", str(error))
+
+    ask_save(widget, "Save the plot", "figure", ";;".join(_KINDS), write)
 
 
 def add_save_actions(menu: QMenu, widget: QWidget) -> None:

@@ -47,7 +47,6 @@ class Surface(pg.GraphicsView):
         self.overlay: tuple[Layer, ...] = ()
         self.current: int | None = None
         self.selected = np.empty(0, np.int64)
-        self.stale = False
         self.title_menu: QMenu | None = None
         """Opened by a click on the title."""
         self.title_rect = QRectF()
@@ -86,7 +85,7 @@ class Surface(pg.GraphicsView):
 
     def show_layers(self, layers: Iterable[Layer], note: str = "", empty: str = "Nothing to show") -> None:
         """Replace the content. The zoom stays. `empty` is said if the layers hold no value."""
-        content, self.stale = (tuple(layers), note, "" if self._has_values else empty), False
+        content = tuple(layers), note, "" if self._has_values else empty
         if content == self._content:
             self._apply_range()
             return
@@ -110,11 +109,6 @@ class Surface(pg.GraphicsView):
         """Layers that change often, such as a dot under the pointer. They are cheap, and never saved."""
         self.overlay = tuple(layers)
         self.viewport().update()
-
-    def set_stale(self, stale: bool) -> None:
-        if stale != self.stale:
-            self.stale = stale
-            self.viewport().update()
 
     def fix_range(self, x: Range | None = None, y: Range | None = None) -> None:
         """Show this range in place of the data's, until the user zooms."""
@@ -289,11 +283,6 @@ class Surface(pg.GraphicsView):
             canvas.pen("ink")
             painter.drawText(QRectF(0, 3, frame.rect.right(), 30), Qt.AlignmentFlag.AlignRight, self._readout)
         painter.setClipRect(frame.rect.adjusted(-6, -4, 6, 4))
-        if self.stale:
-            painter.fillRect(frame.rect, colour("paper", self.palette(), 0.35))
-            canvas.pen("muted")
-            corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
-            painter.drawText(frame.rect.adjusted(0, 0, -4, -2), corner, "Updating…")
         draw_selection(canvas, self.layers, self.current, self.selected, cursor=bool(self.link))
         for passing in self.overlay:
             canvas.draw(passing)

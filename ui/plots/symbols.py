@@ -12,7 +12,6 @@ STATUS_SYMBOLS = ("dot", "diamond", "tick", "square", "cross")
 _CORNERS = {
     "diamond": ((0, -1.45), (1.15, 0), (0, 1.45), (-1.15, 0)),
     "square": ((-0.95, -0.95), (0.95, -0.95), (0.95, 0.95), (-0.95, 0.95)),
-    "triangle": ((0, -1.3), (1.2, 0.9), (-1.2, 0.9)),
 }
 _STROKES = {
     "cross": (((-1, -1), (1, 1)), ((-1, 1), (1, -1))),
@@ -23,7 +22,7 @@ _STROKES = {
 
 
 def draw_symbol(painter: QPainter, symbol: str, at: QPointF, size: float, colour: QColor) -> None:
-    """`symbol` is in `STATUS_SYMBOLS`, or `ring`, `triangle`, or `above` or `below` for out of range."""
+    """`symbol` is in `STATUS_SYMBOLS`, or `ring`, or `above` or `below` for out of range."""
     radius = size / 2
     outlined = symbol == "ring" or symbol in _STROKES
     painter.setPen(QPen(colour, 1.3) if outlined else Qt.PenStyle.NoPen)

@@ -45,6 +45,15 @@ class Fits:
 Fitter = Callable[[Snapshot, Table, Progress], Fits]
 
 
+def _time_link(session: Session) -> TimeLink:
+    """The one link of all the session's views. Its zoom ends with the review."""
+    if known := session.findChild(TimeLink):
+        return known
+    link = TimeLink(session)
+    session.changed.connect(lambda topics: Topic.REVIEW in topics and link.set_zoom(None))
+    return link
+
+
 class PlotView(View):
     """A subclass adds plots under keys, and gives their content by `points` and by `fitter`."""
 
@@ -53,7 +62,7 @@ class PlotView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.link = session.findChild(TimeLink) or TimeLink(session)
+        self.link = _time_link(session)
         self.plots: dict[Hashable, Plot] = {}
         self.fits = Fits()
         self.stages: Stages | None = None

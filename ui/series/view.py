@@ -7,8 +7,6 @@ import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QMenu
 
-from ecgreview.measures.lead_system import vector_obstacle
-
 from ..plots.controls import fill_choices
 from ..plots.plot import Plot
 from ..session import Session, Topic
@@ -54,10 +52,7 @@ class SeriesView(PlotView):
             self.plots[place].set_labels(column(name).label, title=column(name).title)
 
     def points(self) -> dict[Hashable, Content]:
-        contents: dict[Hashable, Content] = {place: self.beats(name) for place, name in enumerate(self.names)}
-        if self.names[-1] == "mean_angle_deg" and (obstacle := vector_obstacle(self.session.snapshot)):
-            contents[len(self.names) - 1] = Content(empty=obstacle)
-        return contents
+        return {place: self.beats(name) for place, name in enumerate(self.names)}
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Side by side where the dock is low."""
@@ -66,4 +61,13 @@ class SeriesView(PlotView):
             self._stacked = not self._stacked
             for place in range(len(self.names)):
                 self.grid.addWidget(self.plots[place], *((place, 0) if self._stacked else (0, place)))
-                self.plots[place].show_x_axis(not self._stacked or place == len(self.names) - 1)
+            self._place_time_axis()
+
+    def draw_plots(self) -> None:
+        super().draw_plots()
+        self._place_time_axis()
+
+    def _place_time_axis(self) -> None:
+        lowest = next((plot for plot in reversed(self.plots.values()) if not plot.message), None)
+        for plot in self.plots.values():
+            plot.show_x_axis(not self._stacked or plot is lowest)

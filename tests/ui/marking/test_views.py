@@ -1,6 +1,6 @@
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication
 
 from tests.ui.exams import choose, click_row, exam, exercise, layer, pick, pixel
 
@@ -147,14 +147,15 @@ def test_comments_stay_text_lead_to_their_beat_and_can_be_changed(user):
     assert [row[1] for row in view.list.texts()] == ["U wave"]
 
 
-def test_the_context_menu_saves_a_view_and_acts_on_the_selection(user, tmp_path, monkeypatch):
+def test_the_context_menu_saves_a_view_and_acts_on_the_selection(user, tmp_path):
     review = user.show(*exam())
     plot = user.dock("series").plots[1]
-    monkeypatch.setattr(
-        QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "qt"), "SVG drawing (*.svg)")
-    )
     user.click(plot, button=Qt.MouseButton.RightButton)
     pick(user, "Save all plots of this view…")
+    user.dialog()
+    user.press("Ctrl+A")
+    user.type(str(tmp_path / "qt.svg"))
+    user.dialog().accept()
     assert all(name in (tmp_path / "qt.svg").read_text("utf-8") for name in ("RR (ms)", "QT (ms)"))
     user.click(plot, button=Qt.MouseButton.RightButton)
     pick(user, user.window.commands["reject"].text())
