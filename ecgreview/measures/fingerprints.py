@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..recording import Recording
 from ..review.snapshot import Snapshot
 from ..signal.baseline import KNOT_REACH, pq_window
 from ..version import __version__
@@ -38,6 +39,23 @@ def _seed(*facts: object) -> np.uint64:
     return np.uint64(int.from_bytes(hashlib.blake2b(repr(facts).encode(), digest_size=8).digest()))
 
 
+_last_epochs: WeakKeyDictionary[Recording, tuple[tuple, np.ndarray]] = WeakKeyDictionary()
+
+
+def _epochs(recording: Recording, seed: np.uint64, *arrays: np.ndarray) -> np.ndarray:
+    """Most edits change none of the arrays, and comparing them is ten times as quick as hashing."""
+    known = _last_epochs.get(recording)
+    if known and all(map(np.array_equal, known[0], (seed, *arrays))):
+        return known[1]
+    knots, r, onset, first, last = arrays
+    sums = _running_sum(_mix(seed, knots))
+    low = np.maximum(np.searchsorted(knots, first) - KNOT_REACH, 0)
+    high = np.minimum(np.searchsorted(knots, last) + KNOT_REACH, len(knots))
+    epochs = _mix(seed, r, onset, sums[high] - sums[low])
+    _last_epochs[recording] = (seed, *arrays), epochs
+    return epochs
+
+
 class Fingerprints:
     def __init__(self, snapshot: Snapshot) -> None:
         beats, settings, recording = snapshot.beats, snapshot.settings, snapshot.recording
@@ -61,11 +79,8 @@ class Fingerprints:
             __version__, snapshot.analysis.id, len(snapshot.analysis.lead_faults), leads, repairs, chosen
         )
         knots = snapshot.signal.knots
-        sums = _running_sum(_mix(seed, knots))
         # A knot lies a little before its onset, which can take it past the end of what is read.
-        low = np.maximum(np.searchsorted(knots, self.first) - KNOT_REACH, 0)
-        high = np.minimum(np.searchsorted(knots, self.last + margin) + KNOT_REACH, len(knots))
-        self.epoch = _mix(seed, r, onset, sums[high] - sums[low])
+        self.epoch = _epochs(snapshot.stored, seed, knots, r, onset, self.first, self.last + margin)
         """Of the beat's own samples."""
         self.cut = _mix(self.epoch, qrs_end, t_peak, t_end)
         """Of those and its marks."""
