@@ -28,6 +28,7 @@ SHORTEST_SPAN_S = 0.2
 _NO_IDS = np.empty(0, np.int64)
 _EDITED_BEAT_WAIT_S = 0.02
 _REDRAW_S = 0.06
+_MANY_STALE = 5000
 
 
 class Topic(Flag):
@@ -241,10 +242,11 @@ class Session(QObject):
 
         self.jobs.cancel("table")
         self.table = measures.current(self.snapshot)
-        self.stale = bool(measures.stale(self.snapshot).any())
+        n_stale = np.count_nonzero(measures.stale(self.snapshot))
+        self.stale = bool(n_stale)
         self._measure_current(_EDITED_BEAT_WAIT_S)
         if self.stale:
-            title = "Measuring beats" if measures.stale(self.snapshot).sum() > 5000 else ""
+            title = "Measuring beats" if n_stale > _MANY_STALE else ""
             self.compute("table", lambda s, progress: measures.refresh(s, None, progress), whole, title=title)
 
     def _measure_current(self, wait_s: float = 0) -> None:

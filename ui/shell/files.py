@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 
-from ecgreview.api.opening import begin, load
+from ecgreview.api import opening
 from ecgreview.api.review import Review
 from ecgreview.errors import EcgReviewError
 from ecgreview.formats import ReadOptions
@@ -80,13 +80,15 @@ class Files:
     def choose(self) -> None:
         ask_open(self._window, "Open a recording or a project", OPENABLE, self._window.open_path)
 
-    def _load(
+    def load(
         self,
         name: str,
         work: Callable[[], Review],
         failed: Callable[[Exception], object],
         then: Callable[[], object] = lambda: None,
     ) -> None:
+        """Show the review that `work` returns, and lose no edit of the one that is open."""
+
         def show(review: Review) -> None:
             kept = self.unsaved
             self._window.show_review(review)
@@ -145,8 +147,11 @@ class Files:
                 self._offer_earlier_work(path.absolute())
 
         reader = window.reader
-        self._load(
-            path.name, lambda: load(path, options, None, reader, read_only, electrodes), failed, opened
+        self.load(
+            path.name,
+            lambda: opening.load(path, options, None, reader, read_only, electrodes),
+            failed,
+            opened,
         )
 
     def _offer_earlier_work(self, source: Path) -> None:
@@ -167,10 +172,12 @@ class Files:
         def work() -> Review:
             from ecgreview import simulate
 
-            return begin(simulate.map_test() if kind == "map" else simulate.exercise_test(), reader=reader)
+            return opening.begin(
+                simulate.map_test() if kind == "map" else simulate.exercise_test(), reader=reader
+            )
 
         reader = self._window.reader
-        self._load("the demo", work, self._window.show_error)
+        self.load("the demo", work, self._window.show_error)
 
     def restore(self, unsaved: journals.Unsaved, recording_file: Path | None = None) -> None:
         window, reader = self._window, self._window.reader
@@ -180,7 +187,7 @@ class Files:
             choices = {"Find the recording…": find} if isinstance(error, journals.RecordingNeeded) else None
             show_error(window, error, "This review cannot be restored", choices)
 
-        self._load(
+        self.load(
             "the unsaved review", lambda: Review(journals.restore(unsaved, recording_file), reader), failed
         )
 

@@ -105,7 +105,7 @@ class TraceCanvas(MarkSurface):
     def row_at(self, position: int, offset_s: float = 0.13) -> int | None:
         """The beat that a position belongs to. A beat reaches further after its R peak than before."""
         snapshot = self.session.snapshot
-        row = snapshot.beats.nearest_row(position - offset_s * snapshot.stored.fs_hz)
+        row = snapshot.beats.nearest_row(position - round(offset_s * snapshot.stored.fs_hz))
         near = snapshot.beats.nearest_row(position)
         on_qrs = near is not None and abs(snapshot.beats.r[near] - position) < 0.04 * snapshot.stored.fs_hz
         return near if on_qrs and offset_s < 0.15 else row

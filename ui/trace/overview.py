@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -32,6 +32,9 @@ class Overview(QWidget):
         self._picture: QPixmap | None = None
         self._pressed_s: float | None = None
         self._hold_s = 0.0
+        # An edit changes a pixel here at most, so the views that show the beat go first.
+        self._after_edit = QTimer(self, singleShot=True, interval=80)
+        self._after_edit.timeout.connect(self._redraw)
         self.setFixedHeight(_HEIGHT_PX)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setToolTip(plain_tip(_TIP))
@@ -43,10 +46,16 @@ class Overview(QWidget):
         return Page(area, 0, self.session.snapshot.stored.duration_s, 1, 1, 1, ())
 
     def follow(self, topics: Topic) -> None:
-        if topics & (Topic.REVIEW | Topic.MARKS | Topic.STATE | Topic.THEME):
-            self._picture = None
-        if topics != Topic.POINTER:
+        if topics & (Topic.REVIEW | Topic.STATE | Topic.THEME):
+            self._redraw()
+        elif Topic.MARKS in topics:
+            self._after_edit.start()
+        if topics & (Topic.VIEWPORT | Topic.SELECTION):
             self.update()
+
+    def _redraw(self) -> None:
+        self._picture = None
+        self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._picture = None
