@@ -11,7 +11,7 @@ analysis = Analysis(
     [str(Path(SPECPATH) / "launch.py")],
     datas=collect_data_files("ecgreview") + collect_data_files("reportlab"),
     # Commands, readers and views are imported by name when they are first needed.
-    hiddenimports=[*collect_submodules("ecgreview"), *collect_submodules("ecgreview_ui")],
+    hiddenimports=[*collect_submodules("ecgreview"), *collect_submodules("ecgreview_ui"), "OpenGL.GL"],
     excludes=["dask", "distributed", "matplotlib", "pytest", "tkinter"],
 )
 # The graphics driver is the computer's own, and needs that computer's C++ library. Readline is GPL, and unused.

@@ -22,7 +22,6 @@ from ..review.snapshot import Snapshot
 from ..review.spread_plan import apply_spread
 from ..settings import CHOICES, MARKING, Settings
 from ..signal.analysis import Analysis
-from ..signal.pipeline import analyse
 from .curation import Curation
 from .ledger import Ledger
 
@@ -164,6 +163,8 @@ class Review(Curation):
 
     def run_analysis(self, settings: Settings | None = None, progress: Progress = silent) -> Analysis:
         """Mark the recording without changing the review, so on any thread."""
+        from ..signal.pipeline import analyse
+
         snapshot = self.snapshot
         leads = range(len(snapshot.stored.leads))
         excluded = tuple(index for index in leads if snapshot.lead_repair(index)["excluded"])

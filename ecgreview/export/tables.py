@@ -47,6 +47,20 @@ def _cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _cells(values: np.ndarray) -> list[Any]:
+    """The csv module spells numbers itself, and much faster."""
+    if values.dtype.kind in "iub":
+        return values.tolist()
+    if values.dtype.kind != "f":
+        return [_cell(value) for value in values.tolist()]
+    values = np.round(values.astype(np.float64), 6)
+    known = np.isfinite(values)
+    whole = known & (values == np.rint(values)) & (np.abs(values) < 2**53)
+    cells = values.astype(object)
+    cells[whole], cells[~known] = values[whole].astype(np.int64), ""
+    return cells.tolist()
+
+
 def write_table(path: Path, columns: Mapping[str, ArrayLike]) -> None:
     """Write UTF-8 CSV. NaN and None are left empty."""
     arrays = [v if isinstance(v, np.ndarray) else np.array(v, object) for v in columns.values()]
@@ -54,7 +68,7 @@ def write_table(path: Path, columns: Mapping[str, ArrayLike]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(as_text, columns))
         for start in range(0, len(arrays[0]) if arrays else 0, _ROWS_AT_ONCE):
-            cells = [map(_cell, values[start : start + _ROWS_AT_ONCE].tolist()) for values in arrays]
+            cells = [_cells(values[start : start + _ROWS_AT_ONCE]) for values in arrays]
             writer.writerows(zip(*cells, strict=True))
 
 

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from ..errors import EditError
 from ..signal.analysis import MARK_KINDS, NO_SAMPLE
-from ..signal.delineation import delineate_beat
 from .beats import Origin, Presence, new_beat_ids
 from .edit import Proposal
 from .order import beat_marks, mark_limits, out_of_order
@@ -90,6 +89,8 @@ def confirm(snapshot: Snapshot, ids: ArrayLike) -> Proposal:
 
 def _automatic_marks(snapshot: Snapshot, r: int) -> list[int]:
     """Marks for a beat that the analysis missed, unless this reading does without automatic ones."""
+    from ..signal.delineation import delineate_beat
+
     marks = dict.fromkeys(MARK_KINDS, NO_SAMPLE)
     recording = snapshot.recording
     leads = np.setdiff1d(np.arange(len(recording.leads)), snapshot.unusable_leads)
