@@ -77,9 +77,9 @@ class Comparison:
                 if (at := beat.beat.marks[kind]) is not None:
                     times.append(float(self.time_ms(name)[at]))
         time_ms = self.time_ms()
-        last = max(bounds["t_end"], default=400) + 60
+        last = max(bounds["t_end"], default=400) + 25
         return max(50 * np.floor(min(bounds["qrs_onset"]) / 50 - 1), time_ms[0]), min(
-            50 * np.ceil(last / 50), time_ms[-1]
+            25 * np.ceil(last / 25), time_ms[-1]
         )
 
     def integral_mv_ms(self, name: str, interval: str) -> np.ndarray:
@@ -94,7 +94,7 @@ class Comparison:
     def obstacle(self) -> str:
         """Why rest and peak cannot be compared, or nothing."""
         if "peak" not in self.windows:
-            return "There is no peak window: set one, or open rest and peak files."
+            return "There is no peak window: choose a stretch for it, or open rest and peak as two files."
         for name in ("rest", "peak"):
             if name not in self.beats:
                 return f"The {name} window holds no beat that can be averaged."

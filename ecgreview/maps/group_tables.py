@@ -80,7 +80,7 @@ def electrode_rows(cohort: Cohort) -> list[Row]:
     for positive, reference in cohort.pairs:
         for key in MAPS:
             test, values = cohort.test(key, positive, reference), cohort.values(key)
-            columns = {}
+            columns: dict[str, np.ndarray] = {}
             for prefix, group in (("", positive), ("reference_", reference)):
                 part = values[cohort.members(group)]
                 described = (np.isfinite(part).sum(axis=0), *mean_and_sd(part))

@@ -20,10 +20,10 @@ HEADINGS = {
 }
 
 
-def _number(value: float, form: str = ".3g") -> str:
+def _number(value: float, form: str = ".4g") -> str:
     if not math.isfinite(value):
         return "–"
-    return format(value, "z.0f" if form == ".3g" and abs(value) >= 1000 else f"z{form}").replace("-", "−")
+    return format(value, "z.0f" if form == ".4g" and abs(value) >= 10_000 else f"z{form}").replace("-", "−")
 
 
 def _p(value: float) -> str:
@@ -31,7 +31,7 @@ def _p(value: float) -> str:
 
 
 def _form(row: Row) -> str:
-    return f".{PARAMETERS[row['parameter']].decimals}f" if "parameter" in row else ".3g"
+    return f".{PARAMETERS[row['parameter']].decimals}f" if "parameter" in row else ".4g"
 
 
 def _spread(row: Row, prefix: str = "") -> str:

@@ -106,9 +106,10 @@ class Cohort:
 
     @cached_property
     def scalars(self) -> dict[str, np.ndarray]:
-        """Every single number that a summary holds, with a value for each subject."""
+        """Every single number that a summary holds, with a value for each subject. The slopes lead."""
         found = [dict(_scalars(subject.summary)) for subject in self.subjects]
-        keys = dict.fromkeys(key for numbers in found for key in numbers)
+        keys = list(dict.fromkeys(key for numbers in found for key in numbers))
+        keys.sort(key=lambda key: "slope" not in key)
         return {key: np.array([numbers.get(key) for numbers in found], float) for key in keys}
 
     def test(self, key: str, positive: str, reference: str) -> MapTest:

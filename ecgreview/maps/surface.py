@@ -46,8 +46,6 @@ class Surface:
         trunk = mesh.points[skin_heights <= np.median(skin_heights)][:, :2]
         self._axis = (trunk.min(axis=0) + trunk.max(axis=0)) / 2
         self._half_size = np.maximum(np.ptp(trunk, axis=0) / 2, 1e-3)
-        self.aspect = float(np.pi * self._half_size.sum() / max(self._top - self._bottom, 0.05))
-        """The unrolled map's width over its height."""
 
     @cached_property
     def _influence(self) -> tuple[np.ndarray, np.ndarray]:

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QToolButton, QWidget
 
 from ecgreview.errors import NotMeasurable
 from ecgreview.maps.comparison import Comparison, compare
@@ -47,6 +47,16 @@ def button(text: str, tip: str = "", menu: QMenu | None = None) -> QToolButton:
         result.setMenu(menu)
         result.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return result
+
+
+def choice_box(purpose: str) -> QComboBox:
+    """A click does not give it the keys, which stay with the review."""
+    box = QComboBox(maxVisibleItems=20)
+    box.setAccessibleName(purpose)
+    box.setToolTip(purpose)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return box
 
 
 def control_row(*widgets: QWidget | None) -> QHBoxLayout:

@@ -5,6 +5,8 @@ from functools import cache, partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from PySide6.QtWidgets import QMenu
+
 from ..actions import Action, Needs
 from ..session import Topic
 from ..workspace import Dock
@@ -48,6 +50,11 @@ def install(window: "Window") -> None:
     def follow(topics: Topic) -> None:
         if Topic.REVIEW in topics and session.is_open and is_map():
             choice().choose(None)
+
+    def offer_windows(menu: QMenu, sample: int) -> None:
+        if session.stretch and is_map():
+            menu.addSeparator()
+            menu.addActions([window.commands["rest_window"], window.commands["peak_window"]])
 
     for order, (name, title, module, view) in enumerate(_DOCKS):
         build = partial(lambda module, view: _load(module, view)(window, choice()), module, view)
@@ -102,3 +109,4 @@ def install(window: "Window") -> None:
         ),
     )
     session.changed.connect(follow)
+    session.menu_extensions.append(offer_windows)

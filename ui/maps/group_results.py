@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from ecgreview.maps import group_text
 from ecgreview.maps.charts import group_charts
@@ -16,7 +16,7 @@ from ..plots.layers import Layer, Line, Points, Text
 from ..plots.plot import Plot
 from ..plots.saving import Figure
 from ..words import plain_label
-from .base import control_row
+from .base import choice_box, control_row
 from .electrodes import Electrodes
 from .panel import MapPanel
 from .rows import Rows
@@ -31,13 +31,14 @@ class _TablePage(QWidget):
         self.rows: list[Row] = []
         self.values, self.curve = (
             Plot("", ""),
-            Plot("Sensitivity (%)", "100 − specificity (%)", "ROC", square=True),
+            Plot("Sensitivity (%)", "100 − specificity (%)", "ROC"),
         )
         self.values.show_x_axis(False)
+        self.curve.fixed = {"x": (-4, 104), "y": (-5, 105)}
         plots, column = QHBoxLayout(self.figure), QVBoxLayout(self)
         plots.setContentsMargins(0, 0, 0, 0)
-        plots.addWidget(self.values)
-        plots.addWidget(self.curve)
+        plots.addWidget(self.values, 3)
+        plots.addWidget(self.curve, 2)
         column.addWidget(plain_label(explanation, role="muted", wrap=True))
         column.addWidget(self.table, 6)
         column.addWidget(self.figure, 5)
@@ -89,8 +90,7 @@ class Results(QStackedWidget):
             "Mean and SD maps, tests and ROC curves will show here.", role="empty", wrap=True
         )
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.pair, self.parameter = QComboBox(accessibleName="Groups"), QComboBox(accessibleName="Parameter")
-        self.pair.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.pair, self.parameter = choice_box("Groups"), choice_box("Parameter")
         for key, parameter in MAPS.items():
             self.parameter.addItem(parameter.label, key)
         self.parameter.setCurrentIndex(self.parameter.findData("delta_ms"))

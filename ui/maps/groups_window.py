@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QHBoxLayout, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ecgreview.api import cohorts
 from ecgreview.errors import EcgReviewError
@@ -17,7 +17,7 @@ from ecgreview.progress import Progress, part
 from ..plots import saving
 from ..shell.file_dialogs import ask_folder, ask_open, ask_save
 from ..words import plain_label, sentence
-from .base import PICTURES
+from .base import PICTURES, choice_box
 from .group_members import Members
 from .group_results import Results
 
@@ -36,21 +36,19 @@ class GroupsWindow(QDialog):
         self.main, self._key = window, f"groups {id(self)}"
         self._subjects: list[Subject] = []
         self.tables: dict[str, list[Row]] = {}
+        self.status = plain_label(_START, role="muted", wrap=True)
         self.members, self.results = Members(), Results()
         self.members.opened.connect(window.open_path)
         self.members.edited.connect(lambda: self.status.setText("The subjects have changed: press Compare."))
-        self.reference = QComboBox(
-            accessibleName="Reference group", toolTip="The group that should test negative"
-        )
+        self.reference = choice_box("The group that should test negative")
         self.reference.activated.connect(lambda: self._start(self._subjects, self.reference.currentText()))
-        self.status = plain_label(_START, role="muted", wrap=True)
         self.compare_button = self._button("Compare", self.compare)
         self.compare_button.setProperty("role", "primary")
         self._savers = [
             self._button("Save the tables…", self._ask_folder),
             self._button("Save the picture…", self._ask_picture),
         ]
-        rows = [
+        rows: list[list[QWidget]] = [
             [
                 self._button(
                     "Open a table…",

@@ -1,6 +1,7 @@
 """Maps side by side, each with its heading, its torso and its unrolled picture, over their colour bars."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
@@ -135,7 +136,7 @@ class MapPanel(Figure):
         if isinstance(view, TorsoView):
             menu.addSeparator()
             for name, viewpoint in _VIEWPOINTS.items():
-                menu.addAction(name, lambda viewpoint=viewpoint: view.look_from(*viewpoint))
+                menu.addAction(name, partial(view.look_from, *viewpoint))
         if not menu.isEmpty():
             menu.popup(event.globalPos())
         return True

@@ -78,15 +78,15 @@ class ParametersView(ComparisonView):
         self.panel.set_spare(self.angles, len(MAPS))
         self.panel.picked.connect(self.choose)
         self.panel.menu_wanted.connect(partial(self.fill_menu, self.panel))
-        self.floor = QCheckBox(
-            "Map the noise floor", toolTip="The same parameters between odd and even beats"
-        )
+        self.floor = QCheckBox("Map the noise floor")
+        self.floor.setToolTip("The same parameters between odd and even beats")
         self.floor.toggled.connect(self.redraw_now)
         self.note = plain_label(role="muted")
         self.note.setMinimumWidth(1)
         self.box.addLayout(control_row(self.floor, None, self.note, self.save_button(self.panel)))
         side, row = QVBoxLayout(), QHBoxLayout()
         self.table.setFixedHeight(10 * self.table.verticalHeader().defaultSectionSize() + 8)
+        self.table.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 41)
         side.addWidget(self.table)
         side.addWidget(self.overlay, 1)
         row.addWidget(self.panel, 3)

@@ -45,6 +45,7 @@ if TYPE_CHECKING:
 
 _FILES = "Electrode positions (*.csv *.tsv *.txt *.pts *.leadlinks);;All files (*)"
 _ADVICE = "The torso should stand upright and face you, and a normal QRS should peak (+) on the left chest."
+_EMPTY = "Open a table with the columns name, x, y and z, or a .pts file, or choose a built-in layout."
 _FAR_M = 0.03
 
 
@@ -81,7 +82,8 @@ class PositionsDialog(QDialog):
         for check in (self.mirrored, self.named):
             check.clicked.connect(self._read_choices)
         self.facts, self.problem = plain_label(role="muted", wrap=True), plain_label(role="badge", wrap=True)
-        self.panel = MapPanel()
+        self.panel, self.waiting = MapPanel(), plain_label(_EMPTY, role="empty", wrap=True)
+        self.waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.confirm = self.buttons.addButton("Confirm", QDialogButtonBox.ButtonRole.AcceptRole)
         self.confirm.setDefault(True)
@@ -91,6 +93,9 @@ class PositionsDialog(QDialog):
             other.setAutoDefault(False)
         self._lay_out()
         self._take(placement_of(self.session.snapshot))
+        source = self.session.review.ledger.keeper.source
+        if self.placement is None and source and (likely := source.with_name("electrodes.csv")).is_file():
+            self.read(likely)
 
     def _lay_out(self) -> None:
         form, side, row, whole = QFormLayout(), QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
@@ -110,6 +115,7 @@ class PositionsDialog(QDialog):
         side.addStretch(1)
         row.addLayout(side)
         row.addWidget(self.panel, 1)
+        row.addWidget(self.waiting, 1)
         whole.addLayout(row, 1)
         whole.addWidget(self.problem)
         foot = QHBoxLayout()
@@ -151,8 +157,9 @@ class PositionsDialog(QDialog):
             widget.setEnabled(placement is not None)
         self.source.setText(placement.title if placement else "No positions yet")
         self._say("")
+        self.panel.setVisible(placement is not None)
+        self.waiting.setVisible(placement is None)
         if placement is None:
-            self.facts.setText("Open a table with the columns name, x, y and z, or a .pts file.")
             return
         axes = {axis: axis.replace("-", "−") for axis in AXES}
         fronts, ups = (

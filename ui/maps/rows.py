@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QApplication, QTableWidget, QTableWidgetItem
 
 from ..words import plain_tip
 
@@ -21,7 +21,6 @@ class Rows(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
     def show_rows(
         self,
@@ -30,10 +29,9 @@ class Rows(QTableWidget):
         bold: Sequence[bool] = (),
         tips: Sequence[str] = (),
     ) -> None:
-        """The first column names a row and takes the spare width. The others are flush right."""
+        """The first column names a row. The others are flush right."""
         self.setColumnCount(len(header))
         self.setRowCount(len(rows))
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         for row, cells in enumerate([header, *rows], -1):
             for column, text in enumerate(cells):
                 item = QTableWidgetItem(text)
@@ -47,8 +45,18 @@ class Rows(QTableWidget):
                 item.setFont(font)
                 item.setToolTip(plain_tip(tips[row]) if tips else "")
                 self.setItem(row, column, item)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self._share_width()
+
+    def _share_width(self) -> None:
+        header, columns = self.horizontalHeader(), range(self.columnCount())
+        needed = [max(self.sizeHintForColumn(column), header.sectionSizeHint(column)) for column in columns]
+        spare = max(self.viewport().width() - sum(needed), 0) // max(len(needed), 1)
+        for column, width in enumerate(needed):
+            self.setColumnWidth(column, width + spare)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
 
     def texts(self, row: int) -> list[str]:
         items = (self.item(row, column) for column in range(self.columnCount()))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QComboBox, QMenu, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from ecgreview.maps import charts
 from ecgreview.maps.comparison import INTEGRALS, Comparison
@@ -20,7 +20,7 @@ from ..plots.layers import Rule
 from ..plots.plot import Plot
 from ..session import Topic
 from ..words import number, plain_label, plain_tip
-from .base import NO_POSITIONS, ComparisonView, ElectrodeChoice, button, control_row
+from .base import NO_POSITIONS, ComparisonView, ElectrodeChoice, button, choice_box, control_row
 from .butterfly import MARKS, TIME_LABEL, Butterfly, show_electrode
 from .panel import MapPanel
 from .windows import WindowsPlot
@@ -82,7 +82,7 @@ class MapsView(ComparisonView):
         self.box.addWidget(splitter, 1)
 
     def _add_controls(self) -> None:
-        self.quantity = QComboBox(accessibleName="What the maps show", maxVisibleItems=20)
+        self.quantity = choice_box("What the maps show")
         self.quantity.addItem("Potential", "potential")
         for key, (title, *_) in INTEGRALS.items():
             self.quantity.addItem(title, key)
@@ -92,16 +92,11 @@ class MapsView(ComparisonView):
             self.quantity.setItemData(
                 self.quantity.count() - 1, parameter.meaning, Qt.ItemDataRole.ToolTipRole
             )
-        self.beat = QComboBox(
-            accessibleName="The beat in the butterfly plot", toolTip="The beat in the butterfly plot"
-        )
+        self.beat = choice_box("The beat in the butterfly plot")
         for name in ("rest", "peak"):
             self.beat.addItem(f"{name.capitalize()} beat", name)
-        self.chosen = QComboBox(accessibleName="Electrode", toolTip="The electrode whose beats are overlaid")
-        self.chosen.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.chosen = choice_box("The electrode whose beats are overlaid")
         self.chosen.activated.connect(self.choose)
-        for box in (self.quantity, self.beat, self.chosen):
-            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.quantity.currentIndexChanged.connect(self.redraw_now)
         self.beat.currentIndexChanged.connect(self.redraw_now)
         self.exclude = button("Exclude", "Leave this electrode out of every figure, or take it back")
