@@ -4,7 +4,8 @@ import html
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 
 def plain_label(text: str = "", role: str = "", wrap: bool = False, parent: QWidget | None = None) -> QLabel:
@@ -15,6 +16,27 @@ def plain_label(text: str = "", role: str = "", wrap: bool = False, parent: QWid
     label.setWordWrap(wrap)
     label.setProperty("role", role)
     return label
+
+
+class ShortenedLabel(QLabel):
+    """Takes the room that is left, and ends in an ellipsis where that is too little."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._colour = ""
+
+    def show_text(self, text: str, colour: str) -> None:
+        self._colour = colour
+        self.setText(text)
+        self.setToolTip(plain_tip(text))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.setPen(QColor(self._colour))
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
 
 def plain_tip(text: str) -> str:
@@ -31,7 +53,7 @@ def sentence(text: str) -> str:
     """The core's messages begin in lower case and have no full stop."""
     if not text:
         return text
-    first = text.split()[0]
+    first = text.partition(" ")[0].rstrip(",:")
     capital = text[0].upper() if first.isalpha() and first.islower() else text[0]
     return capital + text[1:] + ("" if text[-1] in ".…?!" else ".")
 

@@ -3,10 +3,12 @@
 import numpy as np
 
 from ..review.snapshot import Snapshot
+from ..signal.analysis import NO_SAMPLE
 from ..signal.baseline import pq_window
 
 _SNAP_REACH_S = 0.06
 _LEVEL_REACH_S = 0.15
+_NEIGHBOUR_REACH, _FEWEST_NEIGHBOURS = 7, 4
 
 
 def usable_leads(snapshot: Snapshot) -> list[int]:
@@ -42,3 +44,21 @@ def nearest_peak(snapshot: Snapshot, sample: int) -> int:
     values = snapshot.signal.read(sample - around, sample + around + 1)[:, usable_leads(snapshot)]
     size = rms(values - middle_level(values))[around - reach : around + reach + 1]
     return sample - reach + int(np.nanargmax(size)) if (size > 0).any() else sample
+
+
+def neighbours_rms(snapshot: Snapshot, row: int, before: int, after: int) -> np.ndarray | None:
+    """The RMS of the median of the nearest beats of the same family, in which noise is much smaller.
+
+    It runs from `before` samples ahead of R to `after` samples past it. None where such beats are too few.
+    """
+    beats, fs_hz = snapshot.beats, snapshot.stored.fs_hz
+    rows = np.arange(max(row - _NEIGHBOUR_REACH, 0), min(row + _NEIGHBOUR_REACH + 1, len(beats)))
+    rows = rows[(beats["family"][rows] == beats["family"][row]) & snapshot.kept[rows] & (rows != row)]
+    if len(rows) < _FEWEST_NEIGHBOURS or beats["family"][row] < 0:
+        return None
+    leads = usable_leads(snapshot)
+    stack = np.array([snapshot.signal.read(r - before, r + after)[:, leads] for r in beats.r[rows].tolist()])
+    median = middle_level(stack.reshape(len(rows), -1)).reshape(stack.shape[1:])
+    onsets = beats.mark("qrs_onset")[rows]
+    offsets = (onsets - beats.r[rows])[onsets != NO_SAMPLE]
+    return rms(from_pq_level(median, fs_hz, before + int(np.median(offsets)) if len(offsets) else None))

@@ -81,6 +81,15 @@ def test_keys_put_a_mark_at_the_pointer_and_nudge_it_while_zoom_and_selection_st
     assert (session.row, session.mark) == (2, "t_end")
 
 
+def test_the_pointer_follows_a_beat_that_arrives_under_a_mouse_at_rest(user, review):
+    canvas = beat_view(user).canvas
+    user.hover(canvas, on(canvas, mark(user, "r") + 85))
+    user.press("Right")
+    user.settle()
+    user.press("5")
+    assert user.session.row == 2 and mark(user, "t_end") == pytest.approx(mark(user, "r") + 85, abs=1)
+
+
 def test_a_deleted_beat_is_inserted_again_at_its_peak(user, review):
     session, count, r = user.session, len(user.session.snapshot.beats), mark(user, "r")
     user.press("Del")

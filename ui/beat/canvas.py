@@ -42,6 +42,8 @@ class BeatCanvas(MarkSurface):
         self.zoom: tuple[float, float] | None = None
         """The seconds from R that the reader chose to see. It holds from beat to beat."""
         self.magnification = 1.0
+        self.neighbours_mv: np.ndarray | None = None
+        """The RMS of the like beats nearby, on the scene's samples."""
         self._fitted_s = (-0.25, 0.55)
         self._levels_mv = (-1.0, 1.0, 0.5)
         self._centre = 0
@@ -55,7 +57,7 @@ class BeatCanvas(MarkSurface):
         before, self.scene = self.scene, scene
         if not (before and self._same_beat(before, scene)):
             self.drag = self.drag if self.drag and self.drag.target == scene.target else None
-            self.calipers = None
+            self.calipers = self.neighbours_mv = None
             self._fit(scene)
         self.redraw()
 
@@ -82,8 +84,13 @@ class BeatCanvas(MarkSurface):
         low, high = float(values.min(initial=-0.02)), float(values.max(initial=0.02))
         self._levels_mv = (low * 1.05, high * 1.05, max(1.35 * float(t_wave), 0.04 * (high - low)))
 
+    def show_neighbours(self, rms_mv: np.ndarray | None) -> None:
+        self.neighbours_mv = rms_mv
+        self.redraw()
+
     def redraw(self) -> None:
         self._picture = None
+        self.repoint()
         self.update()
 
     def fit(self) -> None:
@@ -256,6 +263,13 @@ class BeatCanvas(MarkSurface):
                 self._draw_tangent(painter, scene, scene.values_mv[:, chosen], zero, per_mv)
             painter.setClipRect(lower)
             floor, rms_per_mv = lower.bottom() - 3, (lower.height() - 3) / self._levels_mv[2]
+            if self.neighbours_mv is not None and len(self.neighbours_mv) == len(scene.rms_mv):
+                draw_curve(
+                    painter, x, floor - self.neighbours_mv[seen] * rms_per_mv, look.disabled, bold=True
+                )
+                painter.drawText(
+                    lower.adjusted(0, 1, -4, 0), Qt.AlignmentFlag.AlignRight, "like beats nearby"
+                )
             draw_curve(painter, x, floor - scene.rms_mv[seen] * rms_per_mv, look.accent, bold=True)
             self._draw_tangent(painter, scene, scene.rms_mv, floor, rms_per_mv)
         return picture

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton
 
 from ecgreview.errors import EcgReviewError
 from ecgreview.measures.averaged import averaged_beat, averaged_values
+from ecgreview.measures.superposition import neighbours_rms
 from ecgreview.progress import Progress
 from ecgreview.review.averaged import AveragedBeat
 from ecgreview.review.beat_edits import count_beats
@@ -20,7 +20,7 @@ from .. import theme
 from ..icons import icon
 from ..session import Session, Topic
 from ..view import View
-from ..words import clock, menu_text, plain_label, plain_tip, sentence
+from ..words import ShortenedLabel, clock, menu_text, plain_label, sentence
 from .canvas import BeatCanvas
 from .numbers import Numbers
 from .scene import average_scene, beat_scene
@@ -39,7 +39,7 @@ class BeatView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.canvas, self.numbers = BeatCanvas(session), Numbers()
-        self.caption, self.remark = plain_label(), plain_label()
+        self.caption, self.remark = plain_label(), ShortenedLabel()
         self._shown: tuple[int | None, Snapshot | None] = (None, None)
         self._this = self._button("Beat", "Show the current beat", partial(session.set_display, median=False))
         self._median = self._button(
@@ -65,8 +65,6 @@ class BeatView(View):
         head.addStretch()
         for widget in (self._leads, *self._tools.values()):
             head.addWidget(widget)
-        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.remark.setAlignment(Qt.AlignmentFlag.AlignLeft)
         self.caption.setMinimumWidth(60)
         facts.setSpacing(10)
         facts.addWidget(self.caption)
@@ -114,17 +112,33 @@ class BeatView(View):
         elif not median and session.row is not None and topics & (_NEW_SCENE | Topic.TABLE):
             session.jobs.cancel("median beat")
             if topics & _NEW_SCENE or moved_on:
-                self.canvas.show_scene(beat_scene(session, session.row))
+                self._show_beat(session.row)
             self._describe(session.row)
         self._shown = session.beat, session.snapshot if median else None
         self.canvas.redraw() if topics & (Topic.PICK | Topic.THEME) else self.canvas.update()
+
+    def _show_beat(self, row: int) -> None:
+        scene = beat_scene(self.session, row)
+        self.canvas.show_scene(scene)
+        before = scene.r - scene.first
+
+        def show(rms_mv: np.ndarray | None) -> None:
+            if self.canvas.scene is scene:
+                self.canvas.show_neighbours(rms_mv)
+
+        def work(snapshot: Snapshot, progress: Progress) -> np.ndarray | None:
+            return neighbours_rms(snapshot, row, before, len(scene.rms_mv) - before)
+
+        self.session.compute("like beats", work, show)
 
     def _show_median(self, result: tuple[AveragedBeat, dict[str, float]]) -> None:
         beat, values = result
         self.canvas.show_scene(average_scene(self.session, beat))
         self.numbers.show_values(values, cart=self.session.snapshot.stored.facts.get("cart"))
         self.caption.setText(f"Median of {count_beats(len(beat.beat_ids))}")
-        self._remark("■ Edited" if beat.edited else "Its marks give the exam's values", theme.current().muted)
+        self.remark.show_text(
+            "■ Edited" if beat.edited else "Its marks give the exam's values", theme.current().muted
+        )
 
     def _no_median(self, error: Exception) -> None:
         self.session.set_display(median=False)
@@ -149,11 +163,4 @@ class BeatView(View):
             text, colour = "In an excluded or unreadable stretch", look.danger
         elif not beats.reviewed[row] and beats["doubt"][row] >= DOUBTFUL:
             text, colour = f"? {sentence(reason_text(beats['reason'][row]) or 'doubtful')[:-1]}", look.warning
-        self._remark(text, colour)
-
-    def _remark(self, text: str, colour: str) -> None:
-        palette = self.remark.palette()
-        palette.setColor(QPalette.ColorRole.WindowText, QColor(colour))
-        self.remark.setPalette(palette)
-        self.remark.setText(text)
-        self.remark.setToolTip(plain_tip(text))
+        self.remark.show_text(text, colour)

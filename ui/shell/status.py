@@ -2,16 +2,17 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QStatusBar, QToolButton, QWidget
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QToolButton, QWidget
 
 from ecgreview.review.beat_edits import count_beats
 from ecgreview.review.queue import review_progress
 
+from .. import theme
 from ..icons import icon
 from ..jobs import Job, JobRunner
 from ..session import Topic
-from ..words import clock, menu_text, plain_label, sentence
+from ..words import ShortenedLabel, clock, menu_text, plain_label, sentence
 
 if TYPE_CHECKING:
     from ..window import Window
@@ -38,8 +39,7 @@ class Status(QStatusBar):
     def __init__(self, window: "Window") -> None:
         super().__init__(sizeGripEnabled=False)
         self._window, session = window, window.session
-        self.about, self.saved = plain_label(role="muted"), plain_label(role="muted")
-        self.about.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.about, self.saved = ShortenedLabel(), plain_label(role="muted")
         self.job_title, self.job_bar = plain_label(), _bar(130)
         self.cancel = QToolButton(
             toolTip="Cancel", accessibleName="Cancel", focusPolicy=Qt.FocusPolicy.NoFocus
@@ -74,9 +74,9 @@ class Status(QStatusBar):
             toast.fontMetrics().elidedText(sentence(text), Qt.TextElideMode.ElideRight, window.width() - 80)
         )
         toast.adjustSize()
-        toast.move(
-            (window.width() - toast.width()) // 2, window.height() - toast.height() - self.height() - 14
-        )
+        over = window.workspace.centralWidget() if window.page_name == "review" else window.centralWidget()
+        foot = over.mapTo(window, QPoint(over.width() // 2, over.height()))
+        toast.move(max(foot.x() - toast.width() // 2, 20), foot.y() - toast.height() - 8)
         toast.show()
         toast.raise_()
         self._toast_timer.start(1800 + 45 * len(text))
@@ -109,8 +109,8 @@ class Status(QStatusBar):
         if Topic.THEME in topics:
             self.cancel.setIcon(icon("close"))
             self.reader.setIcon(icon("reader"))
-        if topics & (Topic.MARKS | Topic.STATE | Topic.SELECTION):
-            self.about.setText(self._about() if session.is_open else "")
+        if topics & (Topic.MARKS | Topic.STATE | Topic.SELECTION | Topic.THEME):
+            self.about.show_text(self._about() if session.is_open else "", theme.current().muted)
         if not topics & (Topic.MARKS | Topic.STATE):
             return
         self.reader.setText(menu_text(self._window.reader[:30]) or "Your name")
@@ -138,7 +138,8 @@ class Status(QStatusBar):
         snapshot, recording = session.snapshot, session.snapshot.stored
         if session.stretch or session.selected.size:
             ends = " to ".join(clock(time_s, 1) for time_s in recording.time_s(session.stretch or ()))
-            return f"Selected: {count_beats(len(session.selected))}{f', {ends}' * bool(ends)}  (Esc ends it)"
+            keys = f"{'E excludes, ' * bool(ends)}R rejects, C confirms, L labels, Esc lets go"
+            return f"Selected: {count_beats(len(session.selected))}{f', {ends}' * bool(ends)}.  {keys}"
         known = {name: " ".join(value.split()) for name, value in snapshot.identity.items() if value}
         subject = [words.format(known[name]) for name, words in _SUBJECT_FIELDS.items() if name in known]
         leads = "1 lead" if len(recording.leads) == 1 else f"{len(recording.leads)} leads"

@@ -38,6 +38,7 @@ class MarkSurface(QWidget):
         self._pressed_at: QPointF | None = None
         self._moved = False
         self._pane_x = 0.0
+        self._mouse: QPointF | None = None
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -135,6 +136,7 @@ class MarkSurface(QWidget):
         if not self.ready:
             return
         point, start = self.in_pane(event.position()), self._pressed_at
+        self._mouse = event.position()
         self._point_at(self.position_at(point.x()))
         if start is None:
             measuring = self.session.display.calipers
@@ -176,11 +178,17 @@ class MarkSurface(QWidget):
             else:
                 self.tap(point, event)
 
+    def repoint(self) -> None:
+        """The signal has moved under a mouse that has not."""
+        if self._mouse is not None and self.ready:
+            self._point_at(self.position_at(self.in_pane(self._mouse).x()))
+
     def leaveEvent(self, event: QEvent) -> None:
+        self._mouse = None
         self._point_at(None)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.pointer = self.drag = self._pressed_at = None
+        self.pointer = self.drag = self._pressed_at = self._mouse = None
 
     def _point_at(self, position: int | None) -> None:
         if position != self.pointer:

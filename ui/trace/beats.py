@@ -17,7 +17,6 @@ from .page import HEADER_PX, Page
 from .strip import Strip
 
 TICKS_FROM_PX_S = 35
-TICK_PX = 6
 _ROOMY_FROM_PX_S = 140
 _LABELS_FROM_PX = 21
 _NUMBERS_FROM_PX = 26
@@ -37,6 +36,11 @@ def beat_span_s(snapshot: Snapshot, rows: np.ndarray) -> np.ndarray:
             np.where(samples == NO_SAMPLE, snapshot.time_s[rows] + usual_s, snapshot.stored.time_s(samples))
         )
     return np.column_stack(spans)
+
+
+def tick_px(page: Page) -> float:
+    """How far a tick reaches above and below the curve."""
+    return min(max(page.row_px / 8, 6), 13)
 
 
 def ticked_kinds(page: Page, snapshot: Snapshot) -> list[str]:
@@ -71,7 +75,7 @@ def draw_ticks(painter: QPainter, page: Page, strip: Strip, snapshot: Snapshot) 
     for kind in ticked_kinds(page, snapshot):
         found, x, y = tick_points(page, strip, snapshot, rows, kind).T
         edited = snapshot.beats.origin(kind)[found.astype(int)] == Origin.EDITED
-        reach = np.where(edited, 1.6, 1) * (TICK_PX / 2 if kind == "t_peak" else TICK_PX)
+        reach = np.where(edited, 1.6, 1) * tick_px(page) * (0.5 if kind == "t_peak" else 1)
         painter.setPen(pen(look.mark(kind), 2 if roomy else 0))
         draw_uprights(painter, x.round(), y - reach, y + reach)
     painter.restore()

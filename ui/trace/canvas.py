@@ -56,6 +56,7 @@ class TraceCanvas(MarkSurface):
     def show_panes(self, panes: tuple[Page, ...], strip: Strip | None, note: str = "") -> None:
         self.panes, self.strip, self.note, self._picture = panes, strip, note, None
         self._drawn_for = self.session.snapshot
+        self.repoint()
         self.update()
 
     @property
@@ -130,7 +131,7 @@ class TraceCanvas(MarkSurface):
         rows = np.arange(max(row - 1, 0), min(row + 2, len(snapshot.beats)))
         for kind in beats.ticked_kinds(self.page, snapshot):
             for found, x, y in beats.tick_points(self.page, self.strip, snapshot, rows, kind).tolist():
-                if abs(y - point.y()) <= beats.TICK_PX + 2:
+                if abs(y - point.y()) <= beats.tick_px(self.page) + 2:
                     best = min(best, (abs(x - point.x()), int(found), kind))
         return (BeatTarget(self.session, int(snapshot.beats.ids[best[1]])), best[2]) if best[2] else None
 

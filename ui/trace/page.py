@@ -72,11 +72,14 @@ class Page:
     """Those that are scrolled into view."""
 
     @staticmethod
-    def lay_out(rows: Rows, area: QRectF, height: float, scrolled_px: int) -> tuple[Cell, ...]:
-        cells = []
+    def lay_out(rows: Rows, area: QRectF, height: float, scrolled_px: int, filled: float) -> tuple[Cell, ...]:
+        """`filled` is the share of the width that the recording reaches, which the columns divide."""
+        cells, first = [], area.top() + min(0.8 * height, 0.55 * area.height()) - scrolled_px
         for index, leads in enumerate(rows):
-            baseline = round(area.top() + (index + 0.8) * height - scrolled_px)
-            edges = np.linspace(area.left(), area.right(), len(leads) + 1).round().tolist()
+            baseline = round(first + index * height)
+            edges = (
+                np.linspace(area.left(), area.left() + filled * area.width(), len(leads) + 1).round().tolist()
+            )
             if area.top() - height / 2 < baseline < area.bottom() + height / 2:
                 cells += [Cell(lead, *edges[at : at + 2], baseline) for at, lead in enumerate(leads)]
         return tuple(cells)

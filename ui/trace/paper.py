@@ -58,7 +58,7 @@ class Paper:
     def _curves(self, painter: QPainter, page: Page, strip: Strip, unusable: set[str]) -> None:
         look, x = theme.current(), page.x(strip.time_s)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not strip.dense)
-        inks = (look.trace, look.statuses["auto"]) if strip.dense else (look.trace,)
+        inks = (look.muted, look.statuses["auto"]) if strip.dense else (look.trace,)
         for index, cell in enumerate(page.cells):
             if cell.lead in strip.leads_mv:
                 first, last = np.searchsorted(x, [cell.left, cell.right])
@@ -71,7 +71,9 @@ class Paper:
     def _names(self, painter: QPainter, page: Page, unusable: set[str]) -> None:
         """Each row begins with its name and a pulse of 1 mV."""
         look, font = theme.current(), small_font(self._widget, bold=True)
-        every = math.ceil((page.px_per_mv + 3) / page.row_px)
+        every = min(
+            math.ceil((page.px_per_mv + 3) / page.row_px), len({cell.baseline for cell in page.cells})
+        )
         for index, cell in enumerate(sorted(page.cells, key=lambda cell: cell.left)):
             font.setStrikeOut(cell.lead in unusable)
             painter.setFont(font)

@@ -79,7 +79,7 @@ def read_strip(
         rows = rows.reshape(len(wanted), -1)
         samples = (samples[::step, None] + [step // 4, 3 * step // 4]).ravel()
     centre = not filtered or snapshot.settings.filter == "none"
-    return Strip(*_finish(snapshot.recording, samples, rows, wanted, centre), step > 16, filtered)
+    return Strip(*_finish(snapshot.recording, samples, rows, wanted, centre), step > 48, filtered)
 
 
 def envelope_strip(

@@ -24,6 +24,7 @@ from .strip import (
 
 _REDRAWN = Topic.REVIEW | Topic.MARKS | Topic.VIEWPORT | Topic.STATE | Topic.THEME
 _STANDARD_GAIN_MM_MV = 10.0
+_BANDS_BELOW_PX_S = 8
 
 
 class TraceView(View):
@@ -102,8 +103,11 @@ class TraceView(View):
         self.lead_bar.setPageStep(round(area.height()))
         self.lead_bar.setSingleStep(round(row_px))
         self.lead_bar.setVisible(hidden_px > 0)
-        gain = session.display.gain_mm_mv or self._fitting_gain(snapshot, row_px / scale)
-        cells = (Page.lay_out(rows, area, row_px, self.lead_bar.value()) for rows in panes)
+        # Where beats merge into bands, those must not touch.
+        room_mm = row_px / scale * (1 if area.width() / session.span_s > _BANDS_BELOW_PX_S else 0.4)
+        gain = session.display.gain_mm_mv or self._fitting_gain(snapshot, room_mm)
+        filled = min(snapshot.stored.duration_s / session.span_s, 1)
+        cells = (Page.lay_out(rows, area, row_px, self.lead_bar.value(), filled) for rows in panes)
         self._fetch(tuple(Page(area, session.start_s, session.span_s, scale, gain, row_px, c) for c in cells))
         self.scale_changed.emit()
 
