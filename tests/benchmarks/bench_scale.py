@@ -12,6 +12,7 @@ import tempfile
 import threading
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -41,9 +42,11 @@ def cost_of(*arguments):
     started_s, peak_bytes, cpu_s = time.perf_counter(), 0, {}
     process = psutil.Popen([sys.executable, *map(str, arguments)])
     family = [process]
-    while process.poll() is None:
+    for tick in count():
+        if process.poll() is not None:
+            break
         with suppress(psutil.Error):
-            if time.perf_counter() - started_s < 2:
+            if tick % 50 == 0:
                 family = [process, *process.children()]
             for member in family:
                 peak_bytes = max(peak_bytes, member.memory_info().rss)
@@ -67,14 +70,14 @@ def timed_ms(call, *arguments):
 def bench_batch(scratch):
     for copy in range(_BATCH_COPIES):
         shutil.copytree(require_shared() / "data" / "ludb", scratch / "in" / str(copy))
-    count = len(list(scratch.glob("in/*/*.hea")))
+    n_ecgs = len(list(scratch.glob("in/*/*.hea")))
     one, two = (analyze(scratch / "in", scratch / jobs, "--common-gain", "--jobs", jobs) for jobs in "12")
     again = analyze(scratch / "in", scratch / "1", "--common-gain", "--resume")
-    report(f"{count} 10-second 12-lead ECGs, one job", one)
-    report("  ECGs a second", f"{count / one.wall_s:.1f}", "10")
+    report(f"{n_ecgs} 10-second 12-lead ECGs, one job", one)
+    report("  ECGs a second", f"{n_ecgs / one.wall_s:.1f}", "10")
     report("  --jobs 2 against one", f"{one.wall_s / two.wall_s:.2f} times as fast", "1.7")
-    report("  --resume, skipped a second", f"{count / again.wall_s:.0f}")
-    report("  output for each", f"{sum(f.stat().st_size for f in scratch.glob('1/*')) / count / 1e3:.0f} kB")
+    report("  --resume, skipped a second", f"{n_ecgs / again.wall_s:.0f}")
+    report("  output for each", f"{sum(f.stat().st_size for f in scratch.glob('1/*')) / n_ecgs / 1e3:.0f} kB")
 
 
 def bench_length(scratch):
