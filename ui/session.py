@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMenu
 from ecgreview.api.ledger import Change
 from ecgreview.api.review import Review
 from ecgreview.errors import EcgReviewError, EditError, NotMeasurable, ProjectError
+from ecgreview.measures.waveforms import Waveforms
 from ecgreview.progress import Progress
 from ecgreview.review.edit import Edit, Proposal
 from ecgreview.review.snapshot import Snapshot
@@ -262,6 +263,12 @@ class Session(QObject):
             self.compute("beat", lambda s, progress: measures.refresh(s, [row], progress), show, urgent=True)
             self.jobs.wait("beat", wait_s)
 
+    def _warm_current(self) -> None:
+        """Read what an edit of the current beat will need, while the reader is still looking at it."""
+        rows = self.snapshot.beats.find(self.beat or -1)
+        self.jobs.hush(_REDRAW_S)
+        self.compute("warm", lambda snapshot, _: Waveforms(snapshot).columns(rows), lambda _: None)
+
     @property
     def row(self) -> int | None:
         """The current beat's row in the snapshot and the table."""
@@ -282,6 +289,7 @@ class Session(QObject):
         if not keep:
             self.selected, self.stretch = _NO_IDS, None
         self._measure_current()
+        self._warm_current()
         if reveal:
             self.reveal()
         self.notify(Topic.SELECTION)

@@ -93,7 +93,8 @@ class Workspace(QMainWindow):
 
     def add(self, *specs: Dock) -> None:
         for spec in specs:
-            dock, holder = QDockWidget(spec.title, self, objectName=spec.name), QWidget()
+            dock, holder = QDockWidget(spec.title, self), QWidget()
+            dock.setObjectName(spec.name)
             self._boxes[spec.name] = QVBoxLayout(holder)
             self._boxes[spec.name].setContentsMargins(0, 0, 0, 0)
             holder.setMinimumSize(160, 70)
@@ -194,13 +195,17 @@ class Workspace(QMainWindow):
         if self.layout_name:
             state = bytes(self.saveState().toBase64().data()).decode()
             shares = {dock.objectName(): pair for dock, pair in self._shares.items()}
-            self._preferences.set(self._state_key, {"state": state, "shares": shares})
+            shown = [name for name, dock in self.docks.items() if not dock.isHidden()]
+            self._preferences.set(self._state_key, {"state": state, "shares": shares, "shown": shown})
 
     def _recall(self) -> None:
         stored = self._preferences.get(self._state_key, {})
         with suppress(KeyError, TypeError, ValueError, AttributeError):
             shares = {self.docks[name]: (float(w), float(h)) for name, (w, h) in stored["shares"].items()}
+            others = [dock for name, dock in self.docks.items() if name not in stored["shown"]]
             if self.restoreState(QByteArray.fromBase64(stored["state"].encode())):
+                for dock in others:  # Qt also brings back docks that another layout had left behind.
+                    self.removeDockWidget(dock)
                 self._shares = shares
                 self._apply_shares()
 

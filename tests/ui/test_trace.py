@@ -149,6 +149,18 @@ def test_the_theme_the_scale_and_the_docks_are_remembered(user, qtbot):
     assert shown == ("dark", 20, {"beat", "history", "series"})
 
 
+def test_each_layout_has_its_own_docks_each_time(user):
+    user.show(*exam())
+    docks, seen = user.window.workspace.docks, []
+    for key in "1212":
+        user.press(f"Ctrl+{key}")
+        user.settle()
+        seen.append(
+            {name: dock.geometry() for name, dock in docks.items() if dock.isVisible() and dock.x() >= 0}
+        )
+    assert seen[:2] == seen[2:] and "beat" in seen[0] and "beat" not in seen[1]
+
+
 def test_times_are_read_as_they_are_written():
     assert [parse_clock(clock(time_s, 2)) for time_s in (0, 59.999, 3725.5)] == [0, 60, 3725.5]
     assert [parse_clock(text) for text in ("", "nan", "-3", "1:2:3:4", "x")] == [None] * 5

@@ -3,10 +3,8 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton
+from PySide6.QtWidgets import QHBoxLayout, QMenu
 
-from ecgreview.errors import EcgReviewError
 from ecgreview.measures.averaged import averaged_beat, averaged_values
 from ecgreview.measures.superposition import neighbours_rms
 from ecgreview.progress import Progress
@@ -17,6 +15,7 @@ from ecgreview.review.snapshot import Snapshot
 from ecgreview.signal.analysis import reason_text
 
 from .. import theme
+from ..buttons import tool_button
 from ..icons import icon
 from ..session import Session, Topic
 from ..view import View
@@ -41,22 +40,22 @@ class BeatView(View):
         self.canvas, self.numbers = BeatCanvas(session), Numbers()
         self.caption, self.remark = plain_label(), ShortenedLabel()
         self._shown: tuple[int | None, Snapshot | None] = (None, None)
-        self._this = self._button("Beat", "Show the current beat", partial(session.set_display, median=False))
-        self._median = self._button(
-            "Median", "Show the median beat  (A)", partial(session.set_display, median=True)
+        use = session.set_display
+        self._this = tool_button("Show the current beat", partial(use, median=False), "Beat", "segment")
+        self._median = tool_button(
+            "Show the median beat  (A)", partial(use, median=True), "Median", "segment"
         )
-        self._leads = QToolButton(text="All leads ▾", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        self._leads.setToolTip("Let one lead stand out, with its tangent")
-        self._leads.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._leads.setMenu(menu := QMenu(self._leads))
-        menu.aboutToShow.connect(partial(self._offer_leads, menu))
+        self._leads = tool_button("Let one lead stand out, with its tangent")
+        self._leads.menu().aboutToShow.connect(partial(self._offer_leads, self._leads.menu()))
         self._tools = {
-            "zoom_in": self._button(
-                "", "Larger (wheel). Ctrl+wheel zooms in time", partial(self.canvas.magnify, 1.6)
+            "zoom_in": tool_button(
+                "Larger (wheel). Ctrl+wheel zooms in time", partial(self.canvas.magnify, 1.6)
             ),
-            "zoom_out": self._button("", "Smaller (wheel)", partial(self.canvas.magnify, 1 / 1.6)),
-            "fit": self._button("", "Fit the beat", self.canvas.fit),
+            "zoom_out": tool_button("Smaller (wheel)", partial(self.canvas.magnify, 1 / 1.6)),
+            "fit": tool_button("Fit the beat", self.canvas.fit),
         }
+        for segment in (self._this, self._median):
+            segment.setAutoExclusive(True)
         head, facts = QHBoxLayout(), QHBoxLayout()
         head.setContentsMargins(4, 2, 4, 2)
         facts.setContentsMargins(8, 0, 8, 3)
@@ -73,13 +72,6 @@ class BeatView(View):
         self.box.addWidget(self.canvas, 1)
         self.box.addWidget(self.numbers)
         self.box.addLayout(facts)
-
-    def _button(self, text: str, tip: str, slot: object) -> QToolButton:
-        button = QToolButton(text=text, toolTip=tip, checkable=bool(text), accessibleName=text or tip)
-        button.setProperty("role", "segment" if text else "")
-        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        button.clicked.connect(lambda: slot())  # type: ignore[operator]
-        return button
 
     def _offer_leads(self, menu: QMenu) -> None:
         menu.clear()
@@ -115,7 +107,9 @@ class BeatView(View):
                 self._show_beat(session.row)
             self._describe(session.row)
         self._shown = session.beat, session.snapshot if median else None
-        self.canvas.redraw() if topics & (Topic.PICK | Topic.THEME) else self.canvas.update()
+        if topics & (Topic.PICK | Topic.THEME):
+            self.canvas.redraw()
+        self.canvas.update()
 
     def _show_beat(self, row: int) -> None:
         scene = beat_scene(self.session, row)
@@ -142,7 +136,7 @@ class BeatView(View):
 
     def _no_median(self, error: Exception) -> None:
         self.session.set_display(median=False)
-        self.session.say(str(error)) if isinstance(error, EcgReviewError) else self.session.failed.emit(error)
+        self.session.failed.emit(error)
 
     def _describe(self, row: int) -> None:
         session, look = self.session, theme.current()

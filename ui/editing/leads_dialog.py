@@ -33,9 +33,9 @@ class LeadsDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Repair the leads")
         self._session = session
-        self.list = QTreeWidget(
-            rootIsDecorated=False, selectionMode=QTreeWidget.SelectionMode.ExtendedSelection
-        )
+        self.list = QTreeWidget()
+        self.list.setRootIsDecorated(False)
+        self.list.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.list.setHeaderLabels(["Lead", "In the file", "Factor", "Use"])
         self._side = QVBoxLayout()
         self._wanted: dict[QPushButton, Callable[[int], bool]] = {}

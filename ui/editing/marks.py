@@ -20,6 +20,7 @@ class MarkKeys:
     def surfaces(self) -> list[MarkSurface]:
         """Those in view: first the one under the mouse, then the one last clicked, and the trace last."""
         trace = self._window.workspace.centralWidget()
+        assert trace
         shown = [
             s for s in self._window.findChildren(MarkSurface) if s.ready and not s.visibleRegion().isEmpty()
         ]

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from .. import theme
+from ..buttons import tool_button
 from ..icons import icon
 from ..session import Session, Topic
 from ..words import menu_text, plain_label
@@ -84,11 +85,11 @@ class Banner(QWidget):
         box.addWidget(plain_label(notice.text, wrap=True), 1)
         if notice.button:
             title, run = notice.button
-            button = QPushButton(menu_text(title), focusPolicy=Qt.FocusPolicy.NoFocus)
+            button = QPushButton(menu_text(title))
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.clicked.connect(lambda: self._session.attempt(run))
             box.addWidget(button)
-        close = QToolButton(icon=icon("close"), toolTip="Dismiss", accessibleName="Dismiss")
-        close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        close.clicked.connect(lambda: self._dismiss(key))
+        close = tool_button("Dismiss", lambda: self._dismiss(key))
+        close.setIcon(icon("close"))
         box.addWidget(close)
         return row

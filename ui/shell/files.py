@@ -15,6 +15,7 @@ from ecgreview.maps.matching import is_map
 from ecgreview.progress import Progress
 from ecgreview.project import unsaved as journals
 from ecgreview.project.problems import NotStored, ProjectDamaged, ProjectInUse
+from ecgreview.signal.pyramid import Pyramid
 
 from ..session import Topic
 from .analysing import analyse, opens_on_median
@@ -107,7 +108,10 @@ class Files:
                 dropped=Review.close,
             )
 
-        start() if self._edits_are_safe() else self.close(then=start)
+        if self._edits_are_safe():
+            start()
+        else:
+            self.close(then=start)
 
     def _edits_are_safe(self) -> bool:
         try:
@@ -213,8 +217,8 @@ class Files:
         session, workspace = self._session, self._window.workspace
         keeper = session.review.ledger.keeper
 
-        def show(pyramid: object) -> None:
-            session.pyramid = pyramid  # type: ignore[assignment]
+        def show(pyramid: Pyramid) -> None:
+            session.pyramid = pyramid
             session.notify(Topic.STATE)
 
         if is_map(session.snapshot.recording) or workspace.wanted_layout == "maps":

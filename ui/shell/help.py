@@ -101,12 +101,11 @@ class ManualText(QTextBrowser):
                 style.setBorderCollapse(True)
                 frame.setFormat(style)
 
-    def loadResource(self, kind: int, name: QUrl) -> object:
+    def loadResource(self, kind: int, name: QUrl | str) -> object:
         if kind != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(kind, name)
-        picture = QImage(
-            str(MANUAL / name.toLocalFile()) if name.isLocalFile() else str(MANUAL / name.path())
-        )
+        url = QUrl(name)
+        picture = QImage(str(MANUAL / (url.toLocalFile() or url.path())))
         return picture.scaledToWidth(min(picture.width(), 880), Qt.TransformationMode.SmoothTransformation)
 
     def _follow_link(self, url: QUrl) -> None:
@@ -118,7 +117,10 @@ class ManualText(QTextBrowser):
 
 def show_manual(parent: QWidget) -> QDialog:
     pages = sorted(MANUAL.glob("*.md"), key=lambda page: (page.name != _FIRST_PAGE, page.name))
-    contents, text = QListWidget(maximumWidth=230, spacing=3, wordWrap=True), ManualText()
+    contents, text = QListWidget(), ManualText()
+    contents.setMaximumWidth(230)
+    contents.setSpacing(3)
+    contents.setWordWrap(True)
     for page in pages:
         heading = re.search(r"^# (.+)", page.read_text("utf-8"), re.MULTILINE)
         contents.addItem(heading[1] if heading else page.stem)

@@ -41,7 +41,8 @@ _WAYS_IN = {
 
 class StartPage(QScrollArea):
     def __init__(self, window: "Window") -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
         self._window = window
         self.unsaved: list[Unsaved] = []
         window.session.changed.connect(self._follow)
@@ -110,7 +111,8 @@ class StartPage(QScrollArea):
         self, sign: str, title: str, detail: str, run: Callable[[], object], height: int
     ) -> QPushButton:
         """A tall card has its detail below the title, and a low one beside it."""
-        card, picture, tall = QPushButton(accessibleName=title), QLabel(), height > 50
+        card, picture, tall = QPushButton(), QLabel(), height > 50
+        card.setAccessibleName(title)
         card.setProperty("role", "card")
         card.setFixedHeight(height)
         card.setCursor(Qt.CursorShape.PointingHandCursor)

@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QWidget
 
 from ecgreview.review.beat_edits import count_beats
 from ecgreview.review.queue import review_progress
 
 from .. import theme
+from ..buttons import tool_button
 from ..icons import icon
 from ..jobs import Job, JobRunner
 from ..session import Topic
@@ -41,11 +42,11 @@ class Status(QStatusBar):
         self._window, session = window, window.session
         self.about, self.saved = ShortenedLabel(), plain_label(role="muted")
         self.job_title, self.job_bar = plain_label(), _bar(130)
-        self.cancel = QToolButton(
-            toolTip="Cancel", accessibleName="Cancel", focusPolicy=Qt.FocusPolicy.NoFocus
-        )
+        self.cancel = tool_button("Cancel", self._cancel)
         self.reviewed, self._reviewed_bar = plain_label(), _bar(70)
-        self.reader = QToolButton(toolTip="The name that your edits bear", focusPolicy=Qt.FocusPolicy.NoFocus)
+        self.reader = tool_button(
+            "The name that your edits bear", lambda: window.commands["reader"].trigger()
+        )
         self.reader.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._job_row = _row(self.job_title, self.job_bar, self.cancel)
         self._review_row = _row(self._reviewed_bar, self.reviewed)
@@ -58,8 +59,6 @@ class Status(QStatusBar):
         self._toast_timer, self._poll = QTimer(self, singleShot=True), QTimer(self, interval=150)
         self._toast_timer.timeout.connect(self.toast.hide)
         self._poll.timeout.connect(self._show_jobs)
-        self.cancel.clicked.connect(self._cancel)
-        self.reader.clicked.connect(lambda: window.commands["reader"].trigger())
         window.jobs.changed.connect(self._show_jobs)
         session.jobs.changed.connect(self._show_jobs)
         session.changed.connect(self._follow)
@@ -75,6 +74,7 @@ class Status(QStatusBar):
         )
         toast.adjustSize()
         over = window.workspace.centralWidget() if window.page_name == "review" else window.centralWidget()
+        assert over
         foot = over.mapTo(window, QPoint(over.width() // 2, over.height()))
         toast.move(max(foot.x() - toast.width() // 2, 20), foot.y() - toast.height() - 8)
         toast.show()

@@ -3,28 +3,18 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
 
-from ..actions import ActionTable
+from ..actions import Action, ActionTable
 
 _RIGHT_FROM = 90
 
 
-def choice_button(tip: str) -> QToolButton:
-    """A button that names the current choice, and opens a menu of the others."""
-    button = QToolButton(
-        toolTip=tip, accessibleName=tip, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
-    )
-    button.setProperty("role", "choice")
-    button.setMenu(QMenu(button))
-    return button
-
-
 def build_toolbar(commands: ActionTable, widgets: Mapping[int, QWidget]) -> QToolBar:
-    bar = QToolBar("Tools", movable=False, objectName="tools", iconSize=QSize(18, 18))
-    actions = [(action.toolbar, action) for action in commands if action.toolbar]
+    bar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
+    items: list[tuple[int, Action | QWidget]] = [(a.toolbar, a) for a in commands if a.toolbar]
     section = 0
-    for place, item in sorted([*actions, *widgets.items()], key=lambda pair: pair[0]):
+    for place, item in sorted([*items, *widgets.items()], key=lambda pair: pair[0]):
         if place // 10 != section and place >= _RIGHT_FROM:
             gap = QWidget()
             gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)

@@ -1,6 +1,7 @@
 """Quick drawing of curves, ticks and tags with QPainter."""
 
 import math
+from typing import cast
 
 import numpy as np
 import shiboken6
@@ -53,7 +54,7 @@ def polygon(x: np.ndarray, y: np.ndarray) -> QPolygonF:
     result = QPolygonF()
     if len(x):
         result.resize(len(x))
-        memory = shiboken6.VoidPtr(result.data(), 16 * len(x), True)
+        memory = shiboken6.VoidPtr(result.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
         points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
         points[:, 0], points[:, 1] = x, y
     return result
@@ -92,7 +93,8 @@ def draw_uprights(painter: QPainter, x: ArrayLike, top: ArrayLike, bottom: Array
     if len(lines):
         # Each row has the layout of a QLineF, so Qt reads the array as it is.
         lines = np.nan_to_num(lines, nan=-_FAR_PX).clip(-_FAR_PX, _FAR_PX)
-        painter.drawLines(shiboken6.wrapInstance(lines.ctypes.data, QLineF), len(lines))
+        first = cast(QLineF, shiboken6.wrapInstance(lines.ctypes.data, QLineF))
+        painter.drawLines(first, len(lines))
 
 
 def draw_tag(painter: QPainter, text: str, at: QPointF, bounds: QRectF, fill: str = "") -> None:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from ..actions import Action, Needs
+from ..buttons import tool_button
 from ..display import ARRANGEMENTS, GAINS_MM_MV, REMEMBERED, SPEEDS_MM_S
 from ..session import Session, Topic
 from ..shell.questions import ask_text
-from ..shell.toolbar import choice_button
 from ..words import clock, parse_clock
 from ..workspace import Dock
 from .lead_choice import LeadChoice
@@ -172,7 +172,7 @@ def _view_actions(window: "Window", trace: TraceView) -> list[Action]:
 
 
 def _add_choices(window: "Window", trace: TraceView) -> None:
-    speed, gain, leads = choice_button("Paper speed"), choice_button("Gain"), choice_button("Leads")
+    speed, gain, leads = (tool_button(tip, role="choice") for tip in ("Paper speed", "Gain", "Leads"))
     for place, (button, menu) in enumerate({speed: "Speed", gain: "Gain", leads: "Leads"}.items(), 63):
         button.menu().addActions(
             [window.commands[a.name] for a in window.commands if a.menu == f"View/{menu}"]
@@ -210,7 +210,7 @@ def _remember_display(window: "Window") -> None:
         "snap_r": (True, False),
     }
     stored = {name: preferences.get(name, getattr(session.display, name)) for name in REMEMBERED}
-    session.display = replace(session.display, **{n: v for n, v in stored.items() if v in allowed[n]})  # type: ignore[operator]
+    session.display = replace(session.display, **{n: v for n, v in stored.items() if v in allowed[n]})
 
     def store(topics: Topic) -> None:
         for name in REMEMBERED if Topic.STATE in topics else ():

@@ -30,7 +30,10 @@ class LeadChoice(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Choose the leads")
         self._session, self._leads = session, offered_leads(session.snapshot)
-        self.list = QListWidget(isWrapping=True, spacing=2, resizeMode=QListWidget.ResizeMode.Adjust)
+        self.list = QListWidget()
+        self.list.setWrapping(True)
+        self.list.setSpacing(2)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         for lead in self._leads:
             self.list.addItem(QListWidgetItem(lead))
         self._tick(session.display.leads or self._leads)

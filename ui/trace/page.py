@@ -81,7 +81,7 @@ class Page:
                 np.linspace(area.left(), area.left() + filled * area.width(), len(leads) + 1).round().tolist()
             )
             if area.top() - height / 2 < baseline < area.bottom() + height / 2:
-                cells += [Cell(lead, *edges[at : at + 2], baseline) for at, lead in enumerate(leads)]
+                cells += [Cell(lead, edges[at], edges[at + 1], baseline) for at, lead in enumerate(leads)]
         return tuple(cells)
 
     @property

@@ -66,8 +66,8 @@ def draw_faults(painter: QPainter, page: Page, snapshot: Snapshot) -> None:
     look, recording = theme.current(), snapshot.recording
     faults = snapshot.analysis.lead_faults.reshape(-1, 3)
     times = recording.time_s(faults[:, 1:])
-    seen = (times[:, 1] > page.start_s) & (times[:, 0] < page.start_s + page.span_s)
-    seen = np.flatnonzero(seen & ~np.isin(faults[:, 0], snapshot.unusable_leads))
+    in_view = (times[:, 1] > page.start_s) & (times[:, 0] < page.start_s + page.span_s)
+    seen = np.flatnonzero(in_view & ~np.isin(faults[:, 0], snapshot.unusable_leads))
     for index in seen[np.argsort(times[seen, 0] - times[seen, 1])[:_MOST_FAULTS]]:
         for cell in page.cells:
             if cell.lead == recording.names[faults[index, 0]]:

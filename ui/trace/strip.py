@@ -77,7 +77,7 @@ def read_strip(
         low, high, rising = np.fmin.reduce(bins), np.fmax.reduce(bins), bins[0] <= bins[-1]
         rows = np.stack([np.where(rising, low, high), np.where(rising, high, low)], axis=2)
         rows = rows.reshape(len(wanted), -1)
-        samples = (samples[::step, None] + [step // 4, 3 * step // 4]).ravel()
+        samples = (samples[::step, None] + np.array([step // 4, 3 * step // 4])).ravel()
     centre = not filtered or snapshot.settings.filter == "none"
     return Strip(*_finish(snapshot.recording, samples, rows, wanted, centre), step > 48, filtered)
 
