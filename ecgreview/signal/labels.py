@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..progress import Progress, silent
+from .averaging import evenly
 from .candidates import running_median
 from .families import Families, aligned, compare, lead_shares, noise_share
 from .perceptron import Weights, forward
@@ -16,12 +17,13 @@ _QRS, _P, _ST = slice(REACH - 14, REACH + 16), slice(REACH - 32, REACH - 9), sli
 def label_beats(features: np.ndarray, weights: Weights) -> np.ndarray:
     """Two things hold whatever the network says, as it has seen few hearts.
 
-    A supraventricular beat comes early or in a fast run, and the prevailing rhythm is not ventricular.
+    A supraventricular beat comes early or in a fast run. The normal family is not ventricular, and nor is
+    one that comes on time and is either common or narrower than it.
     """
     logits = forward(weights, "label", (features - weights["mean"]) / weights["spread"])
-    early, fast, prevailing = features[:, -3:].T
+    early, fast, conducted = features[:, -3:].T
     logits[(early > -0.1) & (fast > -0.25), CLASSES.index("S")] = -np.inf
-    logits[prevailing > 0, CLASSES.index("V")] = -np.inf
+    logits[conducted > 0, CLASSES.index("V")] = -np.inf
     return np.array(CLASSES)[logits.argmax(axis=1)]
 
 
@@ -32,9 +34,10 @@ def label_features(
     shares, count = lead_shares(found.clarity), len(rr_s)
     timing = _timing(rr_s)
     batches = [slice(start, start + _BATCH) for start in range(0, count, _BATCH)]
-    outline = np.vstack(
-        [_outline(aligned(found.shapes[b], families.r_offset[b]), shares[b]) for b in batches]
-    )
+    outline = np.empty((count, 5))
+    for batch in batches:
+        progress(0.4 * batch.start / count)
+        outline[batch] = _outline(aligned(found.shapes[batch], families.r_offset[batch]), shares[batch])
     # A beat without a family is one of its own.
     group = np.where(families.family < 0, len(families.templates) + np.arange(count), families.family)
     _, group, sizes = np.unique(group, return_inverse=True, return_counts=True)
@@ -47,13 +50,15 @@ def label_features(
     members = np.flatnonzero(group == normal)
     differences = []
     for batch in batches:
-        progress(batch.start / count)
-        near = members[np.argsort(np.abs(members - batch.start - _BATCH // 2))[:_BATCH:4]]
-        near = near if len(members) > 64 else members
+        progress(0.4 + 0.6 * batch.start / count)
+        middle = int(np.searchsorted(members, batch.start + _BATCH // 2))
+        near = members[max(middle - _BATCH // 2, 0) : middle + _BATCH // 2]
+        near = near[evenly(len(near), 256)]
         model = aligned(found.shapes[near], families.r_offset[near]).mean(axis=0)
         differences.append(_differences(found.shapes[batch], shares[batch], model))
     usual = group_means(outline)[normal]
     own = np.hstack([np.vstack(differences), outline, outline - usual, timing[:, :3]])
+    on_time = (early > -0.05) & (group_means(timing[:, 3:4])[:, 0] > -0.15)
     likeness = np.pad(own[:, 0], 1, "edge")
     context = [
         likeness[:-2],
@@ -66,7 +71,7 @@ def label_features(
         np.sqrt(noise_share(found.clarity)),
         timing[:, 0],
         timing[:, 3],
-        (group == normal) | ((sizes > 0.6 * count) & (early > -0.05))[group],
+        (group == normal) | (on_time & ((sizes > 0.2 * count) | (width < width[normal] - 0.2)))[group],
     ]
     return np.column_stack([own, group_means(own)[group], timing[:, 4:], *context]).astype(np.float32)
 

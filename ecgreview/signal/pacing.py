@@ -28,7 +28,7 @@ def paced_beats(recording: Recording, leads: Sequence[int], r: np.ndarray, famil
 
 
 def _spike_traits(recording: Recording, leads: Sequence[int], r: int) -> np.ndarray:
-    """Of the sharpest bend up to R: its narrowness, its size against later bends, and the swing that follows."""
+    """Of the sharpest bend up to R: its narrowness, its size against later ones, and the swing after it."""
 
     def samples(seconds: float) -> int:
         return max(round(seconds * recording.fs_hz), 1)

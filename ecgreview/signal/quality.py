@@ -11,6 +11,7 @@ SURE = 0.9
 _DROWNED, _POOR = 1.7, 3.5
 """Contrasts, which are a lead's slope at the beats over its slope between them. Noise alone gives 1.3."""
 _LONGEST_SILENCE = 3 * RATE_HZ
+_FEWEST_ARTEFACTS = 10
 
 
 def noisy_stretches(activity: Activity, beats: np.ndarray) -> list[tuple[int, int, int]]:
@@ -36,7 +37,7 @@ def noisy_stretches(activity: Activity, beats: np.ndarray) -> list[tuple[int, in
 
 
 def swamped_stretches(activity: Activity, beats: np.ndarray, probability: np.ndarray) -> np.ndarray:
-    """Return the stretches in columns that have no certain beat and are loud in every lead, unlike a pause."""
+    """Return the columns that have no certain beat and are loud in every lead, as a pause is not."""
     length = len(activity.fused)
     sure = beats[probability >= SURE]
     gaps = np.column_stack([np.r_[0, sure + RATE_HZ // 2], np.r_[sure - RATE_HZ // 4, length]])
@@ -49,3 +50,29 @@ def swamped_stretches(activity: Activity, beats: np.ndarray, probability: np.nda
     )
     loud = np.isfinite(loudness) & (loudness > 0.25)
     return gaps[[loud[start // BLOCK : stop // BLOCK].mean() > 0.5 for start, stop in gaps]]
+
+
+def artefact_runs(cores: np.ndarray, clarity: np.ndarray, floor: np.ndarray, peak: np.ndarray) -> np.ndarray:
+    """Return the runs of detections that are motion, which a piece alone cannot tell when it is all motion.
+
+    They lie in noise that is large against the recording's clearest beats, in every lead, and each differs
+    from the one before, unlike the beats of a ventricular tachycardia. The arrays are beats × leads, and
+    `cores` has each QRS as a further axis.
+    """
+    if len(peak) < _FEWEST_ARTEFACTS:
+        return np.empty((0, 2), np.int64)
+    overall = clarity.sum(axis=1)
+    qrs = np.median(peak[overall >= np.percentile(overall, 66)], axis=0)
+    loudness = np.divide(floor, qrs, out=np.full(floor.shape, 9.0), where=(clarity > 0) & (qrs > 0))
+    loudness = running_median(loudness.min(axis=1), 7)
+
+    def is_motion(first: int, stop: int) -> bool:
+        if stop - first < _FEWEST_ARTEFACTS or loudness[first:stop].max() < 0.4:
+            return False
+        waves = cores[first:stop].astype(np.float32)
+        waves = (waves - waves.mean(axis=2, keepdims=True)).reshape(stop - first, -1)
+        waves /= np.linalg.norm(waves, axis=1, keepdims=True) + 1e-9
+        return bool(np.median((waves[1:] * waves[:-1]).sum(axis=1)) < 0.7)
+
+    loud = runs(loudness > 0.3)
+    return loud[[is_motion(*run) for run in loud]]

@@ -14,13 +14,14 @@ from .detection import detect_beats
 from .dropouts import Bridged, bridge_dropouts
 from .perceptron import Weights
 from .pieces import RATE_HZ, Piece, cut, pieces
-from .quality import SURE, noisy_stretches, swamped_stretches
+from .quality import SURE, artefact_runs, noisy_stretches, swamped_stretches
 from .stretches import common, inside, joined, runs
 
 REACH = 36
 """A beat's shape is kept for this many columns on either side."""
 _MOST_SHAPE_LEADS = 12
 _BAD_SHARE = 0.75
+_SHORTEST_CALM_S = 3
 _QRST = 70
 
 
@@ -60,18 +61,22 @@ def survey(
         beats, probability = beats[owned], probability[owned]
         shapes = cut(activity.waves[shape_leads], beats, REACH, REACH + 1) / activity.usual[shape_leads, None]
         shapes = np.clip(shapes, -99, 99).transpose(1, 0, 2).astype(np.float16)
-        clarity = activity.weight[shape_leads][:, beats // BLOCK].T
+        clarity, floor = (
+            rows[shape_leads][:, beats // BLOCK].T for rows in (activity.weight, activity.floor)
+        )
+        peak = activity.slope[:, beats][shape_leads].T
         size = np.broadcast_to(activity.usual[shape_leads, 0], clarity.shape)
-        per_beat.append((piece.sample(beats), probability, shapes, clarity, size))
+        per_beat.append((piece.sample(beats), probability, shapes, clarity, size, floor, peak))
         typical.append(np.zeros((len(recording.leads), _QRST), np.float32))
         typical[-1][stored] = _median_beat(signal.values, activity, beats[probability >= SURE])
 
-    centre, probability, shapes, clarity, size = map(np.concatenate, zip(*per_beat, strict=True))
+    centre, probability, shapes, clarity, size, floor, peak = map(np.concatenate, zip(*per_beat, strict=True))
     fault = np.concatenate(faults)
     fault = fault[fault[:, 2] > fault[:, 1]]
     by_lead = {lead: joined(fault[fault[:, 0] == lead, 1:]) for lead in leads}
-    unreadable = np.concatenate([common(list(by_lead.values())), *swamped])
-    unreadable = joined(unreadable[unreadable[:, 1] > unreadable[:, 0]])
+    motion = artefact_runs(shapes[:, :, REACH - 12 : REACH + 13], clarity, floor, peak)
+    swamped.append(np.rint(centre[motion - [0, 1]] + np.array([-0.1, 0.1]) * recording.fs_hz))
+    unreadable = _unreadable(recording, common(list(by_lead.values())), np.concatenate(swamped))
     bad = _bad_leads(by_lead, unreadable, recording.n_samples)
     _to_one_scale(shapes, clarity, size)
     clarity[:, np.isin(stored[shape_leads], bad)] = 0
@@ -133,6 +138,12 @@ def _to_one_scale(shapes: np.ndarray, clarity: np.ndarray, size: np.ndarray) -> 
     for lead in np.flatnonzero(clarity.any(axis=0)):
         factor = size[:, lead] / np.median(size[clarity[:, lead] > 0, lead])
         shapes[:, lead] = shapes[:, lead] * np.minimum(factor, 99)[:, None]
+
+
+def _unreadable(recording: Recording, lost: np.ndarray, swamped: np.ndarray) -> np.ndarray:
+    """What little lies between two stretches of noise is not to be trusted either."""
+    swamped = joined(swamped[swamped[:, 1] > swamped[:, 0]], round(_SHORTEST_CALM_S * recording.fs_hz))
+    return joined(np.concatenate([lost, swamped.clip(0, recording.n_samples)]))
 
 
 def _bad_leads(faults: dict[int, np.ndarray], unreadable: np.ndarray, n_samples: int) -> tuple[int, ...]:

@@ -1,6 +1,5 @@
-"""How long a spread takes, and with `--accuracy` how well it places marks. `bench_accuracy` prints that too."""
+"""How long a spread takes. `bench_accuracy spread` prints how well it places marks."""
 
-import sys
 import time
 
 import numpy as np
@@ -73,5 +72,3 @@ def bench_spread_time():
 
 if __name__ == "__main__":
     bench_spread_time()
-    if "--accuracy" in sys.argv:
-        bench_spread_accuracy()

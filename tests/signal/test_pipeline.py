@@ -16,6 +16,7 @@ from ecgreview.review.snapshot import Snapshot
 from ecgreview.settings import Settings
 from ecgreview.signal.analysis import MARK_KINDS, NO_SAMPLE, Reason
 from ecgreview.signal.pipeline import analyse
+from ecgreview.signal.stretches import inside
 from ecgreview.simulate import simulate
 from tests.shared_data import map_test
 from tests.signal.delineation.synthetic import assert_ordered, synthetic_ecg
@@ -350,3 +351,23 @@ def test_a_loose_electrode_is_the_only_bad_lead(shared):
     analysis = analysed(recording)
     assert [recording.names[lead] for lead in analysis.bad_leads] == ["E30"]
     assert_beats(analysis, pd.read_csv(header.with_suffix(".truth.csv")).r_sample.to_numpy(), recording.fs_hz)
+
+
+def test_electrode_motion_that_drowns_every_lead_is_unreadable(shared):
+    """The record is clean for five minutes, and then has noise in every other span of two."""
+    recording = formats.read(shared / "data" / "noisy" / "118e_6.hea")
+    analysis = analysed(recording)
+    time_s = np.arange(0, recording.duration_s - 10)
+    unreadable = inside(analysis.unreadable, recording.sample_at(time_s))
+    noisy = (time_s >= 300) & ((time_s - 300) % 240 < 120)
+    assert unreadable[noisy].mean() > 0.75 and unreadable[~noisy].mean() < 0.02
+
+
+def test_ventricular_tachycardia_is_not_taken_for_motion():
+    ecg = synthetic_ecg(rr_s=[*[0.9] * 30, *[0.3] * 30, *[0.9] * 30], beats=90, leads=2)
+    run = slice(ecg.r[30] - 75, ecg.r[59] + 75)
+    phase = 2 * np.pi * (np.arange(run.start, run.stop) - ecg.r[30]) / 150
+    ecg.values[run] = np.outer(np.exp(1.5 * np.cos(phase)) - np.exp(-1.5), [-0.6, 0.4])
+    analysis = analysed(ecg.recording())
+    assert_beats(analysis, ecg.r, tolerance_s=0.08)
+    assert not len(analysis.unreadable) and (analysis.label[30:60] == "V").mean() > 0.8
