@@ -20,7 +20,7 @@ from .session import Session, Topic
 from .shell.banner import Banner
 from .shell.errors import show_error
 from .shell.files import Files
-from .shell.toolbar import build_toolbar
+from .shell.toolbar import ToolBar
 from .workspace import Workspace
 
 _QUIET_TOPICS = Topic.POINTER | Topic.VIEWPORT | Topic.TABLE
@@ -55,7 +55,7 @@ class Window(QMainWindow):
             install(self)
         self.commands.build_menus()
         self.commands.set_icons()
-        self.addToolBar(build_toolbar(self.commands, self.toolbar_widgets))
+        self.addToolBar(ToolBar(self.commands, self.toolbar_widgets))
         self.session.changed.connect(self._follow)
         self.session.failed.connect(self.show_error)
         self.jobs.failed.connect(self.show_error)

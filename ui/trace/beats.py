@@ -81,17 +81,25 @@ def draw_ticks(painter: QPainter, page: Page, strip: Strip, snapshot: Snapshot) 
     painter.restore()
 
 
-def draw_other_readings(painter: QPainter, page: Page, readings: dict[str, Snapshot]) -> None:
-    """Each reading has a lane of its own at the top of the paper, and dotted lines below it."""
+def _marks_in_view(snapshot: Snapshot, page: Page) -> np.ndarray:
+    rows = rows_in_view(snapshot, page)
+    samples = np.concatenate([snapshot.beats.mark(kind)[rows] for kind in snapshot.beats.kinds])
+    return samples[samples != NO_SAMPLE]
+
+
+def draw_other_readings(
+    painter: QPainter, page: Page, snapshot: Snapshot, readings: dict[str, Snapshot]
+) -> None:
+    """Each reading has a lane of its own at the top of the paper, and a dotted line where it differs."""
     look, area = theme.current(), page.area
+    own = _marks_in_view(snapshot, page)
     for lane, (name, other) in enumerate(readings.items()):
         colour, top = look.series[lane % len(look.series)], area.top() + 2 + 14 * lane
-        rows = rows_in_view(other, page)
-        samples = np.concatenate([other.beats.mark(kind)[rows] for kind in other.beats.kinds])
-        x = page.x(other.stored.time_s(samples[samples != NO_SAMPLE])).round()
-        painter.setPen(pen(theme.faded(colour, 0.6), 1, Qt.PenStyle.DotLine))
-        draw_uprights(painter, x, top, area.bottom())
-        painter.setPen(pen(colour, 3))
+        samples = _marks_in_view(other, page)
+        x = page.x(other.stored.time_s(samples)).round()
+        painter.setPen(pen(colour, 1, Qt.PenStyle.DotLine))
+        draw_uprights(painter, x[~np.isin(samples, own)], top, area.bottom())
+        painter.setPen(pen(colour, 2))
         draw_uprights(painter, x, top, top + 12)
         box = QRectF(area.left(), top, painter.fontMetrics().horizontalAdvance(name) + 8, 13)
         painter.fillRect(box, QColor(look.base))

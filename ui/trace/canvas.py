@@ -224,7 +224,7 @@ class TraceCanvas(MarkSurface):
                 stretches.draw_blocked(painter, page, snapshot)
                 if self._marked and self.strip:
                     beats.draw_ticks(painter, page, self.strip, snapshot)
-                    beats.draw_other_readings(painter, page, dict(self.session.overlays))
+                    beats.draw_other_readings(painter, page, snapshot, dict(self.session.overlays))
                 stretches.draw_comments(painter, page, snapshot)
                 if self.note and page is self.panes[-1]:
                     draw_tag(
