@@ -8,6 +8,7 @@ from ..errors import NotMeasurable
 from ..leads import lead_weights
 from ..progress import Progress, silent
 from ..signal.averaging import evenly
+from .queue import doubtful
 from .snapshot import Snapshot
 
 NO_FAMILY = -1
@@ -31,6 +32,10 @@ class Family:
     label: str
     """That of most members."""
     rejected: int
+    doubtful: int
+    """How many wait in the queue and are worth a look."""
+    example_id: int
+    """The least doubtful of the members that were neither rejected nor excluded, if there are any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +60,13 @@ def families(snapshot: Snapshot) -> list[Family]:
     beats = snapshot.beats
     order = np.argsort(beats["family"], kind="stable")
     numbers, starts = np.unique(beats["family"][order], return_index=True)
-    found = []
+    found, waiting = [], doubtful(snapshot)
+    unfit = np.nan_to_num(beats["doubt"], nan=1) + 2 * ~snapshot.kept
     for number, rows in zip(numbers.tolist(), np.split(order, starts[1:]), strict=False):
         labels, counts = np.unique(beats["label"][rows], return_counts=True)
         rejected = int(beats["rejected"][rows].sum())
-        found.append(Family(number, beats.ids[rows], str(labels[counts.argmax()]), rejected))
+        label, example = str(labels[counts.argmax()]), int(beats.ids[rows[unfit[rows].argmin()]])
+        found.append(Family(number, beats.ids[rows], label, rejected, int(waiting[rows].sum()), example))
     return sorted(found, key=lambda family: family.number == NO_FAMILY)
 
 

@@ -15,7 +15,7 @@ from .snapshot import Snapshot
 DOUBTFUL = 0.3
 """From this doubt on, a beat is worth a look."""
 
-_SPREAD_RELIEF = 0.5
+_SPREAD_RELIEF, _FEWEST_SHARING = 0.5, 5
 _GAP_RATIO, _STEADY_RATIO, _GAP_DOUBT = 1.6, 1.3, 0.8
 _USUAL_S = {"qrs_onset": -0.04, "qrs_end": 0.05, "t_end": 0.33}
 
@@ -34,12 +34,21 @@ def after_gap(snapshot: Snapshot) -> np.ndarray:
     return (rr_ms[2:-2] > _GAP_RATIO * longest) & (longest < _STEADY_RATIO * around.min(axis=0))
 
 
+def _after_spread(doubt: np.ndarray) -> np.ndarray:
+    """The doubt that a family's beats share is about their shape, which the reader has now judged."""
+    shared = min(float(np.median(doubt)), 0.99) if len(doubt) >= _FEWEST_SHARING else 0.0
+    return np.clip((doubt - shared) / (1 - shared), 0, doubt * _SPREAD_RELIEF)
+
+
 def priority(snapshot: Snapshot) -> np.ndarray:
     """Each beat's doubt: lower where it took a spread's marks, higher where one left it and after a gap."""
     if snapshot not in _priorities:
         beats = snapshot.beats
         doubt = np.nan_to_num(beats["doubt"], nan=1.0)
-        doubt = np.where(beats.highest_origin == Origin.SPREAD, doubt * _SPREAD_RELIEF, doubt)
+        spread = np.flatnonzero(beats.highest_origin == Origin.SPREAD)
+        for family in np.unique(beats["family"][spread]):
+            rows = spread[beats["family"][spread] == family]
+            doubt[rows] = _after_spread(doubt[rows])
         doubt = np.maximum(doubt, _GAP_DOUBT * after_gap(snapshot))
         _priorities[snapshot] = doubt + ((beats["reason"] & Reason.POOR_SPREAD_MATCH.value) != 0)
         _priorities[snapshot].flags.writeable = False
@@ -53,6 +62,11 @@ def queue_rows(snapshot: Snapshot) -> np.ndarray:
         _queues[snapshot] = rows[np.argsort(-priority(snapshot)[rows], kind="stable")]
         _queues[snapshot].flags.writeable = False
     return _queues[snapshot]
+
+
+def doubtful(snapshot: Snapshot) -> np.ndarray:
+    """Whether each beat is in the queue, and worth a look."""
+    return ~snapshot.beats.reviewed & snapshot.kept & (priority(snapshot) >= DOUBTFUL)
 
 
 def undoubtful_ids(snapshot: Snapshot) -> np.ndarray:
@@ -72,9 +86,8 @@ class ReviewProgress:
 def review_progress(snapshot: Snapshot) -> ReviewProgress:
     beats = snapshot.beats
     counts = np.bincount(beats.status_code, minlength=len(STATUSES)).tolist()
-    waiting = ~beats.reviewed & snapshot.kept & (priority(snapshot) >= DOUBTFUL)
     by_status = dict(zip(STATUSES, counts, strict=True))
-    return ReviewProgress(len(beats), by_status, int(beats.reviewed.sum()), int(waiting.sum()))
+    return ReviewProgress(len(beats), by_status, int(beats.reviewed.sum()), int(doubtful(snapshot).sum()))
 
 
 def correct(snapshot: Snapshot, beat_id: int, sample: int, kind: str | None = None) -> Proposal:

@@ -8,6 +8,7 @@ import time
 
 import numpy as np
 
+from ecgreview.review.queue import review_progress
 from tests.shared_data import exercise_test
 
 VIEWS = {
@@ -39,6 +40,26 @@ def follow_edits(user):
     return [p95_ms(column) for column in zip(*times, strict=True)]
 
 
+def verify_by_keys(user):
+    """One spread, Space on each doubtful beat, and the rest confirmed. The reader's own time is not in it."""
+    session, start = user.session, time.perf_counter()
+    row = 100 + int(session.snapshot.in_series[100:].argmax())
+    session.select(int(session.snapshot.beats.ids[row]))
+    session.review.move_mark(session.beat, "t_end", session.snapshot.beats.mark("t_end")[row] + 5)
+    user.press("Shift+S")
+    user.until(lambda: not session.jobs.is_active("spread"))
+    spread_s, keys = time.perf_counter() - start, 3
+    user.press("N")
+    while review_progress(session.snapshot).doubtful_left:
+        user.press("Space")
+        keys += 1
+    user.press("Shift+Space")
+    user.settle()
+    state = review_progress(session.snapshot)
+    print(f"{state.reviewed} of {state.beats} beats reviewed by {keys} keys", end=", ")
+    print(f"in {time.perf_counter() - start:.1f} s, of which the spread took {spread_s:.2f} s (target 1 s)")
+
+
 def many_points():
     from ui.plots.layers import Points
     from ui.plots.plot import Plot
@@ -48,6 +69,7 @@ def many_points():
     for _ in range(EDITS):
         points = Points("QT", np.arange(100_000.0), random.normal(400, 10, 100_000), np.arange(100_000))
         start = time.perf_counter()
+        plot.say("")
         plot.show_layers([points])
         plot.grab()
         times.append(time.perf_counter() - start)
@@ -63,6 +85,7 @@ def main():
 
     window = Window()
     window.resize(1366, 768)
+    window.ask_before_closing = False
     window.show()
     user = Driver(window)
     user.open(exercise_test())
@@ -73,8 +96,13 @@ def main():
         for name in names:
             user.dock(name)
             print(f"{name:>12}" + "".join(f"{ms:6.0f} ms" for ms in follow_edits(user)), flush=True)
+    window.use_layout("marking")
+    user.dock("queue")
+    user.dock("series")
+    for noise in (1, 3):
+        user.open(exercise_test(62, noise))
+        verify_by_keys(user)
     print(f"A plot of 100,000 points: {many_points():.0f} ms")
-    window.ask_before_closing = False
     window.close()
 
 

@@ -1,5 +1,7 @@
 """Rules, families and the queue's gestures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,6 +13,9 @@ from ecgreview.review import beat_edits
 from ecgreview.review.gallery import NO_FAMILY, families, members, template_mv
 from ecgreview.review.queue import correct, queue_rows, review_progress
 from ecgreview.review.rules import BeatRule, matching_ids
+from ecgreview.review.snapshot import Snapshot
+from ecgreview.review.spread import plan_spread
+from ecgreview.review.spread_plan import apply_spread
 from tests.measures.builders import edited, true_snapshot
 
 
@@ -57,3 +62,13 @@ def test_a_missed_beat_heads_the_queue_until_it_is_inserted():
     without = edited(snapshot, beat_edits.delete, snapshot.beats.ids[10])
     assert (queue_rows(without)[0], review_progress(without).doubtful_left) == (10, 1)
     assert not review_progress(edited(without, beat_edits.insert, snapshot.beats.r[10])).doubtful_left
+
+
+def test_a_spread_clears_the_doubt_that_a_family_shares_but_not_one_beat_s_own():
+    snapshot = true_snapshot(40, exercise=False, ectopic_every=0)
+    doubt = np.where(np.arange(len(snapshot.beats)) == 7, 0.95, 0.7)
+    snapshot = Snapshot.of(snapshot.stored, replace(snapshot.analysis, doubt=doubt))
+    source = snapshot.beats.ids[3]
+    snapshot = edited(snapshot, beat_edits.confirm, source)
+    after = edited(snapshot, apply_spread, plan_spread(snapshot, source))
+    assert (queue_rows(after)[0], families(after)[0].doubtful) == (7, 1)

@@ -185,7 +185,8 @@ class LoopsView(View):
                 session.failed.emit(error)
 
         session.compute("loops", work, show, failed=refuse, urgent=True)
-        session.jobs.wait("loops", _WAIT_S)
+        if self._current:  # The first picture is slow enough to need a turn of its own.
+            session.jobs.wait("loops", _WAIT_S)
 
     def _find_pins(self, transform: str | None) -> None:
         ids, stages = list(self.pinned_ids), _STAGE_PINS if self.compares_stages else {}

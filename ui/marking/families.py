@@ -38,8 +38,14 @@ class FamiliesView(PlotView):
         self.gallery.setIconSize(_ICON)
         self.gallery.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.gallery.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.gallery.setFixedWidth(_ICON.width() + self.fontMetrics().horizontalAdvance("00,000 beats") + 26)
+        self.gallery.setFixedWidth(
+            _ICON.width() + self.fontMetrics().horizontalAdvance("N · 0,000 beats") + 26
+        )
         self.gallery.currentRowChanged.connect(self._choose)
+        self.gallery.itemClicked.connect(lambda item: self._choose(self.gallery.row(item)))
+        self.gallery.setToolTip(
+            "A click shows the family, and goes to a clean beat of it to check and spread"
+        )
         self.grid.addWidget(self.gallery, 0, 0)
         self.plot = self.add_plot("beats", Plot("Voltage (mV)", "Time from R (ms)"), 0, 1)
         self.lead = self.choice("Lead", pattern="Lead {}")
@@ -57,7 +63,10 @@ class FamiliesView(PlotView):
         return next((family for family in self.families if family.number == self.number), self.families[0])
 
     def _choose(self, place: int) -> None:
-        if place >= 0 and self.families[place].number != self.number:
+        if place < 0:
+            return
+        self.session.select(self.families[place].example_id)
+        if self.families[place].number != self.number:
             self.number = self.families[place].number
             self.reconsider()
 
@@ -99,9 +108,10 @@ class FamiliesView(PlotView):
             self.gallery.takeItem(self.gallery.count() - 1)
         for place, each in enumerate(self.families):
             item = self.gallery.item(place) or QListWidgetItem(self.gallery)
-            rejected = " ✕" if each.rejected == len(each.ids) else ""
-            name = "Unlike any" if each.number == NO_FAMILY else f"{each.number + 1} · {each.label}"
-            item.setText(f"{name}{rejected}\n{beat_edits.count_beats(len(each.ids))}")
+            state = f"{each.doubtful:,} doubtful" if each.doubtful else ""
+            state = "✕ rejected" if each.rejected == len(each.ids) else state
+            name = "Other" if each.number == NO_FAMILY else each.label
+            item.setText(f"{name} · {beat_edits.count_beats(len(each.ids))}\n{state}".strip())
         self.gallery.setCurrentRow(self.families.index(family))
         self.gallery.blockSignals(False)
         self.rejection.setText("Restore all" if family.rejected == len(family.ids) else "Reject all")

@@ -14,6 +14,7 @@ from ..view import View
 from ..words import clock, number, plain_label
 from .walk import QueueWalk
 
+_MANY = 100
 _BUTTONS = {"queue_accept": "Accept  Space", "queue_reject": "Reject  X", "queue_next": "Next  N"}
 
 
@@ -74,6 +75,8 @@ class QueueView(View):
 
 def _advice(doubtful: int, waiting: int) -> str:
     """The status bar has the progress, and this the next step."""
+    if doubtful > _MANY:
+        return f"{doubtful:,} doubtful. In Families, check one beat of each and spread it."
     if doubtful:
         return f"{doubtful:,} doubtful left. N goes to the next, Q corrects at the pointer."
     return "No doubtful beat left. Check the series, then confirm the rest." if waiting else ""

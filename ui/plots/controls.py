@@ -46,6 +46,7 @@ class Choice(QToolButton):
         self.titles: Mapping[Any, str] = {}
         self.value: Any = None
         self._pattern = pattern
+        self._chosen: Any = None
         self.setAccessibleName(name)
         self.setToolTip(plain_tip(name))
         self.setProperty("role", "choice")
@@ -55,15 +56,18 @@ class Choice(QToolButton):
         self.offer(titles or {})
 
     def offer(self, titles: Mapping[Any, str], *preferred: Any) -> None:
-        """The value stays if it is still offered. Otherwise the first of `preferred` that is takes over."""
+        """The user's choice stays while it is offered. Otherwise the first of `preferred` takes over."""
         self.titles = titles
-        self.set_value(next((key for key in (self.value, *preferred, *titles) if key in titles), None))
+        self.set_value(
+            next((key for key in (self._chosen, *preferred, self.value, *titles) if key in titles), None)
+        )
 
     def set_value(self, value: Any) -> None:
         self.value = value
         self.setText(menu_text(self._pattern.format(self.titles.get(value, "–"))) + " ▾")
 
     def choose(self, value: Any) -> None:
+        self._chosen = value
         self.set_value(value)
         self.chosen.emit(value)
 

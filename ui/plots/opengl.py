@@ -12,16 +12,16 @@ from importlib import import_module
 from types import ModuleType
 
 import numpy as np
-from PySide6.QtCore import QCoreApplication, QSize
+from PySide6.QtCore import QCoreApplication, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QOffscreenSurface, QOpenGLContext
 from PySide6.QtOpenGL import (
     QOpenGLBuffer,
     QOpenGLFramebufferObject,
-    QOpenGLFramebufferObjectFormat,
     QOpenGLShader,
     QOpenGLShaderProgram,
 )
 
+_LARGEST_DOUBLED_PX = 1500
 _SWITCH = "ECGREVIEW_NO_OPENGL"
 _VERTEX = """
 attribute highp vec3 position; attribute lowp vec4 colour; varying lowp vec4 shade;
@@ -77,16 +77,15 @@ class Renderer:
             raise NoOpenGL("the OpenGL library is not installed")
         if not self._context.makeCurrent(self._surface):
             raise NoOpenGL("the OpenGL driver stopped responding")
-        if self._target is None or self._target.size() != size:
-            layout = QOpenGLFramebufferObjectFormat()
-            layout.setAttachment(QOpenGLFramebufferObject.Attachment.Depth)
-            layout.setSamples(4)
-            self._target = QOpenGLFramebufferObject(size, layout)
+        # Twice the size and then scaled down: in software, multisampling takes several times as long.
+        fine = size * (2 if max(size.width(), size.height()) <= _LARGEST_DOUBLED_PX else 1)
+        if self._target is None or self._target.size() != fine:
+            self._target = QOpenGLFramebufferObject(fine, QOpenGLFramebufferObject.Attachment.Depth)
         if not self._target.bind():
             raise NoOpenGL("OpenGL has no room for a picture of this size")
         try:
-            self._draw(gl, batches, size, background)
-            return self._target.toImage()
+            self._draw(gl, batches, fine, background)
+            return self._target.toImage().scaled(size, mode=Qt.TransformationMode.SmoothTransformation)
         except gl.GLError as error:
             raise NoOpenGL("the OpenGL driver failed") from error
         finally:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
@@ -13,11 +13,12 @@ from .axes import TIME_LABEL, Axis, TimeLink
 from .canvas import Canvas, Frame
 from .colours import colour
 from .decoration import draw_axis_labels, draw_compass, draw_grid, draw_header, draw_selection
-from .layers import Layer, data_range
+from .layers import Layer, data_range, series_of
 
 Range = tuple[float, float]
 
 _SMALL_PX, _NARROW_PX = 200, 320
+_MANY_POINTS, _LATER_MS = 30_000, 80
 
 
 class Surface(pg.GraphicsView):
@@ -65,6 +66,8 @@ class Surface(pg.GraphicsView):
         self._x_axis_shown = True
         self._readout = ""
         self._content: tuple = ()
+        self._later = QTimer(self, singleShot=True, interval=_LATER_MS)
+        self._later.timeout.connect(self._draw_again)
         self._has_values = False
         self._area = QRectF(0, 0, 1, 1)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -89,10 +92,14 @@ class Surface(pg.GraphicsView):
         if content == self._content:
             self._apply_range()
             return
-        self.layers, self.note, self._picture = *content[:2], None
-        ranges = {
-            axis: data_range(self.layers, axis, axis == "y" or not self.x_axis.is_time) for axis in "xy"
-        }
+        self.layers, self.note = content[:2]
+        if not self._has_values or sum(len(layer.x) for layer in series_of(self.layers)) < _MANY_POINTS:
+            self._picture = None
+        elif not self._later.isActive():  # The current beat is drawn over the old picture meanwhile.
+            self._later.start()
+        x_is_given = self.link and self.link.whole
+        x_range = None if x_is_given else data_range(self.layers, "x", robust=not self.x_axis.is_time)
+        ranges = {"x": x_range, "y": data_range(self.layers, "y", robust=True)}
         self.message = "" if ranges["y"] else sentence(empty)
         self._has_values = bool(ranges["y"])
         self._content = self.layers, note, "" if self._has_values else empty
@@ -100,6 +107,10 @@ class Surface(pg.GraphicsView):
             if wanted:
                 self._fitted[axis] = _steady(self._fitted[axis], wanted)
         self._apply_range()
+
+    def _draw_again(self) -> None:
+        self._picture = None
+        self.viewport().update()
 
     def say(self, message: str) -> None:
         """Show why there is nothing to draw."""

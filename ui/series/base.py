@@ -50,7 +50,7 @@ def _time_link(session: Session) -> TimeLink:
     if known := session.findChild(TimeLink):
         return known
     link = TimeLink(session)
-    session.changed.connect(lambda topics: Topic.REVIEW in topics and link.set_zoom(None))
+    session.changed.connect(lambda topics: link.set_zoom(None) if Topic.REVIEW in topics else None)
     return link
 
 

@@ -3,6 +3,7 @@ import pytest
 
 from tests.ui.exams import choose, exam, exercise
 from ui.loops.scene import arc
+from ui.plots import opengl
 
 
 @pytest.fixture
@@ -54,6 +55,16 @@ def test_pins_stages_the_pointer_and_play(user, loops):
     assert not loops.play.isChecked() and not loops.figure.space.overlay
     user.show(*exam())
     assert not loops.pins
+
+
+def test_without_opengl_the_loops_say_so_and_follow_the_selection(user, monkeypatch):
+    monkeypatch.setattr(opengl, "shared_renderer", lambda: opengl.NoOpenGL("this display has no OpenGL"))
+    review = user.show(*exam())
+    view = user.dock("loops")
+    user.press("N")
+    user.settle()
+    assert "no OpenGL" in view.figure.space.problem
+    assert drawn_angle(view) == pytest.approx(review.table()["mean_angle_deg"][20])
 
 
 def test_an_arc_runs_from_one_vector_to_the_other():

@@ -66,7 +66,7 @@ def test_one_outlier_among_100_000_points_is_drawn_and_can_be_picked(user, plot)
     at = round(pixel(plot, x[54_321], 0)[0]), round(plot.frame.rect.top())
     corner = (at[0] - 5, at[1], 10, 9)
     assert plot.frame.y_range[1] < 430
-    assert plot.grab().toImage().copy(*corner) != before.copy(*corner)
+    user.until(lambda: plot.grab().toImage().copy(*corner) != before.copy(*corner), 10)
     picked = []
     plot.picked.connect(picked.append)
     user.click(plot, (at[0], at[1] + 4))
