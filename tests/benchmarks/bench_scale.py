@@ -136,7 +136,7 @@ def review_holter(source, project):
         started_s = time.perf_counter()
         saving.start()
         while saving.is_alive():
-            edits.append(timed_ms(review.confirm, table["beat_id"][len(edits)]))
+            edits.append(timed_ms(review.reject, table["beat_id"][len(edits)]))
             time.sleep(0.1)
         report("  Save As", f"{time.perf_counter() - started_s:.1f} s")
         report("  edit during it", f"{median(edits):.0f} ms, at most {max(edits):.0f}")
