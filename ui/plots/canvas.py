@@ -149,7 +149,8 @@ class Canvas:
         above, below = true_y < frame.rect.top(), true_y > frame.rect.bottom()
         hollow = np.zeros(len(x), bool) if layer.left_out is None else layer.left_out & (status < _EDITED)
         inside = ~above & ~below
-        groups = [("ring", hollow & inside, size + 1, grey)]
+        ring = (3, colour("grey", self.palette, 0.45)) if hollow.sum() > 300 else (size + 1, grey)
+        groups = [("ring", hollow & inside, *ring)]
         for code, symbol in enumerate(STATUS_SYMBOLS):
             own = {_EDITED: "ink", _REJECTED: "red"}.get(code)
             style = (max(size, 6.5), colour(own, self.palette)) if own else (size, tint)

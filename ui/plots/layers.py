@@ -17,7 +17,7 @@ class Points:
     status: np.ndarray | None = None
     """Indices into `STATUSES`, each of which has a symbol."""
     left_out: np.ndarray | None = None
-    """Points that count in no fit. They are hollow and grey, and do not set the range."""
+    """Points that count in no fit. They are hollow and grey, and set the range only if they are many."""
     size: float = 3.5
     alpha: float = 0.75
     legend: bool = False
@@ -107,7 +107,7 @@ def data_range(layers: Sequence[Layer], axis: str, robust: bool) -> tuple[float,
         known = np.isfinite(layer.x) & np.isfinite(layer.y)
         if robust and isinstance(layer, Points) and layer.left_out is not None:
             counted = known & ~layer.left_out
-            known = counted if counted.any() else known
+            known = counted if counted.sum() > 0.9 * known.sum() else known
         values = getattr(layer, axis)
         values = values[known if values.shape == known.shape else known.any(axis=0)]
         if not len(values):
