@@ -22,7 +22,8 @@ from .lock import Lock
 from .saving import lock_for_saving, unwritable, write_copy
 from .storage import Storage
 
-_MOST_STALE_VALUES = 5000
+_MOST_STALE_EDITS, _MOST_STALE_VALUES = 50, 5000
+"""Beyond these, measuring again at each opening takes longer than writing a large file once."""
 
 
 class Keeper(Storage):
@@ -109,9 +110,8 @@ class Keeper(Storage):
             return not later
         edits = [entry for entry in later if isinstance(entry, Edit)]
         all_stale = any(change.key.startswith(("setting/", "lead/")) for e in edits for change in e.values)
-        return (
-            not all_stale and sum(len(change.ids) for e in edits for change in e.beats) < _MOST_STALE_VALUES
-        )
+        n_values = sum(len(change.ids) for edit in edits for change in edit.beats)
+        return not all_stale and len(edits) < _MOST_STALE_EDITS and n_values < _MOST_STALE_VALUES
 
     def save(self, path: Path, caches: Caches, progress: Progress = silent) -> None:
         """Write a whole file, and keep the review in it. Edits and reads go on meanwhile."""
