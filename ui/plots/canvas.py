@@ -149,8 +149,10 @@ class Canvas:
         above, below = true_y < frame.rect.top(), true_y > frame.rect.bottom()
         hollow = np.zeros(len(x), bool) if layer.left_out is None else layer.left_out & (status < _EDITED)
         inside = ~above & ~below
-        ring = (3, colour("grey", self.palette, 0.45)) if hollow.sum() > 300 else (size + 1, grey)
-        groups: list[tuple[str, np.ndarray, float, QColor]] = [("ring", hollow & inside, *ring)]
+        ring_size, ring_tint = (
+            (3.0, colour("grey", self.palette, 0.45)) if hollow.sum() > 300 else (size + 1, grey)
+        )
+        groups = [("ring", hollow & inside, ring_size, ring_tint)]
         for code, symbol in enumerate(STATUS_SYMBOLS):
             own = {_EDITED: "ink", _REJECTED: "red"}.get(code)
             style = (max(size, 6.5), colour(own, self.palette)) if own else (size, tint)
