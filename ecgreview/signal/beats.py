@@ -26,8 +26,6 @@ class FoundBeats:
     lead_faults: np.ndarray
     unreadable: np.ndarray
     bad_leads: tuple[int, ...]
-    typical: np.ndarray
-    """See `Survey`."""
 
 
 def find_beats(recording: Recording, leads: Sequence[int], progress: Progress = silent) -> FoundBeats:
@@ -43,7 +41,7 @@ def find_beats(recording: Recording, leads: Sequence[int], progress: Progress = 
         label[_is_cut(recording, r) & (label == "V")] = "Q"
         label[paced_beats(recording, [i for i in leads if i not in found.bad_leads], r, family)] = "/"
     faults = found.lead_faults, found.unreadable, found.bad_leads
-    return FoundBeats(r, family, label, found.probability, *faults, found.typical)
+    return FoundBeats(r, family, label, found.probability, *faults)
 
 
 def r_peaks(recording: Recording, found: Survey, families: Families) -> np.ndarray:

@@ -8,16 +8,36 @@ from .pieces import RATE_HZ
 
 REFRACTORY = round(0.2 * RATE_HZ)
 _LONGEST_RR = 3 * RATE_HZ
+_CLEARANCE = round(0.23 * RATE_HZ)
+_SEARCH_BACK_LOGIT = -4
 
 
 def detect_beats(candidates: Candidates, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
     """Return the beats' columns, and for each the probability that it is one."""
     if not len(candidates.column):
         return candidates.column, np.empty(0)
-    by_shape = shape_logits(candidates, weights)
-    logit = by_shape + forward(weights, "rhythm", rhythm_features(candidates, by_shape))[:, 0]
-    beats = strongest(candidates.column, logit)
-    return candidates.column[beats], 1 / (1 + np.exp(-logit[beats]))
+    column, logit = candidates.column, shape_logits(candidates, weights)
+    if column[-1] - column[0] > _LONGEST_RR:
+        logit = logit + forward(weights, "rhythm", rhythm_features(candidates, logit))[:, 0]
+    beats = strongest(column, logit)
+    beats = np.union1d(beats, _search_back(candidates, logit, beats))
+    return column[beats], 1 / (1 + np.exp(-np.maximum(logit[beats], 0)))
+
+
+def _search_back(candidates: Candidates, logit: np.ndarray, beats: np.ndarray) -> np.ndarray:
+    """Where a rhythm skips a beat, a steep candidate is taken on less evidence: most are extrasystoles."""
+    at, found = candidates.column[beats], []
+    if len(beats) > 4:
+        intervals = np.diff(at)
+        usual = running_median(intervals, 11)
+        for gap in np.flatnonzero((intervals > 1.6 * usual) & (intervals < 2.4 * usual)):
+            first, stop = np.searchsorted(
+                candidates.column, at[gap : gap + 2] + np.array([1, -1]) * _CLEARANCE
+            )
+            odds = np.where(candidates.height[first:stop] > 0.35, logit[first:stop], -np.inf)
+            if odds.max(initial=-np.inf) > _SEARCH_BACK_LOGIT:
+                found.append(first + odds.argmax())
+    return np.array(found, np.int64)
 
 
 def shape_logits(candidates: Candidates, weights: Weights) -> np.ndarray:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import NotMeasurable
-from ..leads import INDEPENDENT, STANDARD, lead_weights
 from ..progress import Progress, part, silent
 from ..recording import Recording
 from ..settings import Settings
@@ -17,7 +16,6 @@ from .quality import SURE
 
 LOWEST_RATE_HZ = 100
 _COARSE_BELOW_HZ = 250
-_FEWEST_TORSO_ELECTRODES = 16
 
 
 def analyse(
@@ -41,7 +39,6 @@ def analyse(
         unreadable=beats.unreadable,
         lead_faults=beats.lead_faults,
         bad_leads=bad_leads,
-        arrays={"svd_basis": _svd_basis(recording.names, usable, beats.typical)},
         notes=_notes(recording, beats, bad_leads),
     )
     if len(beats.r):
@@ -57,31 +54,10 @@ def analyse(
             family=beats.family,
             doubt=np.maximum(waves.doubt, np.where(unsure, 1.5 - beats.probability, 0)),
             reason=waves.reason | unsure * Reason.UNSURE_BEAT.value,
-            arrays={**waves.arrays, **analysis.arrays},
+            arrays=waves.arrays,
         )
     progress(1)
     return analysis
-
-
-def _svd_basis(names: Sequence[str], usable: list[int], typical: np.ndarray) -> np.ndarray:
-    """Return stored leads × 3, with zero columns where there are too few leads or no beats.
-
-    It is learned on the usable torso electrodes, else on the independent leads, else on all usable ones.
-    Each component's largest deflection is positive.
-    """
-    unusable = [i for i in range(len(names)) if i not in usable]
-    torso = [i for i in usable if names[i] not in STANDARD]
-    derived = [w for name in INDEPENDENT if (w := lead_weights(names, name, unusable)) is not None]
-    if len(torso) >= _FEWEST_TORSO_ELECTRODES:
-        mixing = np.eye(len(names))[[i for i in usable if names[i] not in STANDARD[:6]]]
-    else:
-        mixing = np.array(derived) if len(derived) >= 3 else np.eye(len(names))[usable]
-    if len(mixing) < 3 or not typical.any():
-        return np.zeros((len(names), 3))
-    beats = mixing @ typical
-    axes = np.linalg.eigh(beats @ beats.T)[1][:, :-4:-1]
-    components = axes.T @ beats
-    return mixing.T @ axes * np.where(components.max(axis=1) >= -components.min(axis=1), 1, -1)
 
 
 def _notes(recording: Recording, beats: FoundBeats, bad_leads: tuple[int, ...]) -> tuple[str, ...]:

@@ -27,7 +27,8 @@ def noisy_stretches(activity: Activity, beats: np.ndarray) -> list[tuple[int, in
 
     # A small QRS in the noise that all leads have is no fault of its lead.
     loudness = floor / (ranked(floor, (live.sum(axis=0) - 1) // 2) + 1e-3 * activity.usual)
-    faint = peak < 0.15 * ranked(peak, live.sum(axis=0) // 2)
+    # A few beats do not tell a dead lead from one on the zero line of a map, unless it is far fainter.
+    faint = peak < (0.15 if len(beats) >= 5 else 0.02) * ranked(peak, live.sum(axis=0) // 2)
     noisy = ((contrast < _DROWNED) & (faint | (loudness > 2.5))) | ((contrast < _POOR) & (loudness > 5))
     noisy &= live & (contrast.max(axis=0) > 2 * contrast)
     edges = np.r_[0, (beats[:-1] + 3 * beats[1:]) // 4, len(activity.fused)]

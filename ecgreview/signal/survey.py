@@ -22,7 +22,6 @@ REACH = 36
 _MOST_SHAPE_LEADS = 12
 _BAD_SHARE = 0.75
 _SHORTEST_CALM_S = 3
-_QRST = 70
 
 
 @dataclass(frozen=True)
@@ -37,8 +36,6 @@ class Survey:
     lead_faults: np.ndarray
     unreadable: np.ndarray
     bad_leads: tuple[int, ...]
-    typical: np.ndarray
-    """Stored leads × columns: each piece's median beat from its PQ level, one after the other."""
 
 
 def survey(
@@ -47,7 +44,7 @@ def survey(
     """Look at the stored leads whose indices are given."""
     stored = np.array(leads)
     shape_leads = telling_leads([recording.names[lead] for lead in leads])
-    per_beat, faults, swamped, typical = [], [], [], []
+    per_beat, faults, swamped = [], [], []
     for piece in pieces(recording):
         progress(piece.start / recording.n_samples)
         signal = bridge_dropouts(piece.values[stored])
@@ -67,8 +64,6 @@ def survey(
         peak = activity.slope[:, beats][shape_leads].T
         size = np.broadcast_to(activity.usual[shape_leads, 0], clarity.shape)
         per_beat.append((piece.sample(beats), probability, shapes, clarity, size, floor, peak))
-        typical.append(np.zeros((len(recording.leads), _QRST), np.float32))
-        typical[-1][stored] = _median_beat(signal.values, activity, beats[probability >= SURE])
 
     centre, probability, shapes, clarity, size, floor, peak = map(np.concatenate, zip(*per_beat, strict=True))
     fault = np.concatenate(faults)
@@ -85,7 +80,7 @@ def survey(
     lead_faults = np.concatenate([np.insert(rows, 0, lead, axis=1) for lead, rows in by_lead.items()])
     found = (values if kept.all() else values[kept] for values in (centre, probability, shapes, clarity))
     centre, probability, shapes, clarity = found
-    return Survey(centre, probability, shapes, clarity, lead_faults, unreadable, bad, np.hstack(typical))
+    return Survey(centre, probability, shapes, clarity, lead_faults, unreadable, bad)
 
 
 def telling_leads(names: list[str]) -> np.ndarray:
@@ -118,19 +113,6 @@ def _only_beat(activity: Activity) -> np.ndarray:
     large = np.convolve(np.median(np.abs(activity.waves), axis=0), np.ones(9), "full")[4:-4]
     edge = np.minimum(np.arange(len(steep)), np.arange(len(steep))[::-1]) / (0.08 * RATE_HZ)
     return (steep * np.sqrt(large) * np.minimum(edge, 1) ** 2).argmax(keepdims=True)
-
-
-def _median_beat(values: np.ndarray, activity: Activity, beats: np.ndarray) -> np.ndarray:
-    """Return leads × columns from the PQ segment on, weighted for the number of beats."""
-    if not len(beats):
-        return np.zeros((len(values), _QRST))
-    some = beats[evenly(len(beats), 15)]
-    pq = 20 - int(cut(activity.fused[None], some, 20, 0)[0].mean(axis=0).argmin())
-    windows = cut(values, some, pq, _QRST - pq)
-    beat = np.sort(windows - windows[:, :, :1], axis=1)[:, len(some) // 2]
-    if len(beats) > 1:
-        beat[:, int(np.median(np.diff(beats))) :] = 0
-    return beat * np.sqrt(len(beats))
 
 
 def _to_one_scale(shapes: np.ndarray, clarity: np.ndarray, size: np.ndarray) -> None:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from ecgreview import formats
 from ecgreview.errors import Cancelled, NotMeasurable
-from ecgreview.leads import INDEPENDENT, LIMB, STANDARD, lead_weights
+from ecgreview.leads import INDEPENDENT, STANDARD, lead_weights
 from ecgreview.recording import Recording, Segment
 from ecgreview.review.snapshot import Snapshot
 from ecgreview.settings import Settings
@@ -228,7 +228,7 @@ def test_excluded_leads_have_no_part_and_are_not_called_bad():
     ecg.values[:, :5] = synthetic_ecg(0.45, beats=40).values[: len(ecg.values), :5]
     analysis = analysed(ecg.recording(), excluded_leads=range(5))
     assert_beats(analysis, ecg.r)
-    assert not analysis.bad_leads and not analysis.arrays["svd_basis"][:5].any()
+    assert not analysis.bad_leads
     assert not len(analysed(ecg.recording(), excluded_leads=range(8)))
 
 
@@ -254,6 +254,11 @@ def test_one_beat_is_marked_and_said(seconds):
     assert "only one beat" in analysis.notes[0] and abs(ecg.error_ms(analysis, "t_end")[0]) < 30
 
 
+def test_a_strip_too_short_for_a_rhythm_has_its_beat():
+    strip = simulate(10, exercise=False).recording
+    assert_beats(analysed(Recording.from_mv(strip.read(300, 1000), 500, list(strip.names))), [449])
+
+
 def test_beats_cut_by_the_start_and_the_end_lack_those_marks():
     ecg = synthetic_ecg()
     start = ecg.r[0] - 14
@@ -275,22 +280,15 @@ def test_a_calibration_pulse_or_padding_is_neither_a_beat_nor_lost_signal(pulse_
     assert not len(analysis.unreadable) and not len(analysis.lead_faults)
 
 
-def test_an_exercise_test_has_every_beat_with_its_label():
-    test = simulate(240, noise=2, ectopic_every=40)
+@pytest.mark.parametrize("options", [{}, {"seconds": 240, "noise": 2, "ectopic_every": 20}])
+def test_an_exercise_test_has_every_beat_with_its_label(options):
+    test = simulate(**options)
     analysis = analysed(test.recording)
     assert_beats(analysis, test.marks["r"], tolerance_s=0.06)
     np.testing.assert_array_equal(analysis.label == "V", test.label == "V")
     assert not (analysis.reason[test.label == "N"] & Reason.UNSURE_BEAT).any() and not len(
         analysis.lead_faults
     )
-
-
-def test_the_svd_basis_is_orthonormal_and_holds_the_heart_vector():
-    ecg = synthetic_ecg()
-    basis = analysed(Recording.from_mv(twelve_leads(ecg), 500, list(STANDARD))).arrays["svd_basis"]
-    assert not basis[2 : len(LIMB)].any()
-    np.testing.assert_allclose(basis.T @ basis, np.eye(3), atol=1e-6)
-    assert np.linalg.norm(twelve_leads(ecg) @ basis) > 0.99 * np.linalg.norm(ecg.values)
 
 
 def test_progress_rises_to_one_and_can_cancel():
@@ -343,6 +341,13 @@ def test_an_averaged_map_beat_is_marked(shared, case, onset_ms, t_end_ms):
 def test_a_paced_tank_beat_is_marked_without_the_leads_that_its_file_flags(shared):
     analysis = analysed(formats.read(shared / "data" / "bspm" / "tank_paced_128" / "lv_paced_beat.mat"))
     assert len(analysis) == 1 and analysis.bad_leads == (8, 43, 66, 118)
+
+
+def test_small_electrodes_on_a_maps_zero_line_are_not_bad(shared):
+    path = shared / "data" / "bspm" / "utah_tank_cool1" / "cool1-atdr-run1.mat"
+    analysis = analysed(formats.read(path, formats.ReadOptions(fs_hz=1000, units="uV", channels="1-192")))
+    assert_beats(analysis, [180], 1000)
+    assert not analysis.bad_leads
 
 
 def test_a_loose_electrode_is_the_only_bad_lead(shared):
