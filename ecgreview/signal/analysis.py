@@ -74,8 +74,8 @@ class Analysis:
     bad_leads: tuple[int, ...] = ()
     """Leads that are dead or noisy throughout, and had no part in the marks."""
     arrays: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """What else was learned: `svd_basis` (leads × 3) and, for a lead reduction, `reduction_weights`
-    (windows × leads) with `reduction_starts` (each window's first sample)."""
+    """What a lead reduction learned: `reduction_weights` (windows × leads), with `reduction_starts`
+    (each window's first sample)."""
     notes: tuple[str, ...] = ()
     version: str = __version__
 
