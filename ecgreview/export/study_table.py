@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .guard import check_target
 from .tables import plain, write_table
 
@@ -22,7 +24,7 @@ def write_study_table(
     for row in rows if anonymous else ():
         row.pop("reading", None)  # it may be named after its reader
     names = dict.fromkeys(["recording", *(name for row in rows for name in row)])
-    write_table(path, {name: [row.get(name) for row in rows] for name in names})
+    write_table(path, {name: np.array([row.get(name) for row in rows], object) for name in names})
 
 
 def _cells(prefix: str, values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

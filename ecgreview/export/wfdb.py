@@ -70,6 +70,8 @@ def write_record(content: Content, path: Path) -> None:
         with signals.open("wb") as file:
             for start, stop in blocks(0, recording.n_samples, len(sums)):
                 values = counts.read(start, stop)
+                if not counts.has_missing:  # a saturated sample must not read as WFDB's missing one
+                    values = np.maximum(values, counts.missing + 1)
                 sums += values.sum(axis=0, dtype=np.int64)
                 file.write(little_endian(values, bits).tobytes())
         started = content.date("recorded_at")

@@ -103,7 +103,8 @@ def _laid_out(runs: list[_Run]) -> tuple[list[Channel], list[np.ndarray], list[t
     """Put several sequence sets on one time axis: leads that were recorded in turn, or runs with gaps."""
     if len(runs) == 1:
         return [channel for channel, _ in runs[0].leads], [digits for _, digits in runs[0].leads], []
-    step_s, channels = runs[0].step_s, {}
+    step_s = runs[0].step_s
+    channels: dict[str, Channel] = {}
     starts, runs_s, end, skipped = [], [(0.0, 0.0)], 0, 0
     for run in runs:
         start = round((run.start_s - runs[0].start_s) / step_s) - skipped

@@ -3,6 +3,7 @@
 import math
 import zipfile
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from typing import IO
 
@@ -12,6 +13,8 @@ from .options import ReadOptions
 from .refusal import library_errors
 from .source import Damaged, Source, check_loaded
 from .variables import source_of
+
+_MAX_HEADER_BYTES = 2**14
 
 
 def read(path: Path, options: ReadOptions) -> Source:
@@ -35,11 +38,12 @@ def read(path: Path, options: ReadOptions) -> Source:
 def _arrays(name: str, file: IO[bytes], size: int) -> tuple[dict[str, np.ndarray], float]:
     """Return one array, or each field of a structured one, and the share of its rows that is there."""
     file.seek(0)
-    formats = np.lib.format
-    first_version = formats.read_magic(file) == (1, 0)
-    shape, by_column, dtype = (
-        formats.read_array_header_1_0 if first_version else formats.read_array_header_2_0
-    )(file)
+    head, layout = BytesIO(file.read(_MAX_HEADER_BYTES)), np.lib.format
+    read_header = (
+        layout.read_array_header_1_0 if layout.read_magic(head) == (1, 0) else layout.read_array_header_2_0
+    )
+    shape, by_column, dtype = read_header(head)
+    file.seek(head.tell())
     if dtype.hasobject or not dtype.itemsize:
         return {}, 1.0
     claimed, held, share = math.prod(shape) * dtype.itemsize, size - file.tell(), 1.0

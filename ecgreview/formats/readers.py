@@ -12,7 +12,8 @@ from .text_encoding import decode, is_text
 from .wfdb_header import looks_like_header
 
 _HEAD_BYTES = 2**14
-_EDF = rb"\xffBIOSEMI|0 {7}[^\n]{176}\d{3,6} {2,5}(EDF|[ \0]{8}|[A-Za-z])"
+# The version is followed by a date and a time, or where those were blanked by the first signal's name.
+_EDF = rb"\xffBIOSEMI|0 {7}[^\n]{160}((\d\d[.:/-]\d\d[.:/-]\d\d){2}|[^\n]{88}[^\n]{0,15}[A-DF-Za-df-z])"
 _DICOM = rb".{128}DICM|[\x02\x08]\0[\0-\x20]\0([A-Z]{2}|[\0-\x40]\0\0\0)"  # with or without its preamble
 
 

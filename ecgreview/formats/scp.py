@@ -61,7 +61,8 @@ def read(path: Path, options: ReadOptions) -> Source:
         raise Damaged(f"its section 3 claims {count} leads and does not describe them")
     leads = list(struct.iter_unpack("<IIB", sections[_LEADS][2 : 2 + 9 * count]))
     tables = scp_huffman.read_tables(sections[_HUFFMAN]) if _HUFFMAN in sections else []
-    source = Source("SCP-ECG", [], stack_of(signals := []), identity=_identity(sections.get(_SUBJECT, b"")))
+    signals: list[np.ndarray] = []
+    source = Source("SCP-ECG", [], stack_of(signals), identity=_identity(sections.get(_SUBJECT, b"")))
     source.facts = _measures(sections.get(_MEASURES, b""))
     if _RHYTHM in sections:
         step_nv, interval_us = _rhythm(sections, leads, bool(flags & 1), tables, signals, source.notes)

@@ -53,12 +53,9 @@ def read(path: Path, options: ReadOptions) -> Source:
     check_channel_count(values.shape[1])
     blank = [""] * values.shape[1]
     labels, units = labels or blank, units or blank
-    if (
-        np.array_equal(values[0], np.arange(values.shape[1]) + values[0, 0])
-        and len(blank) > 2
-        and not any(labels)
-    ):
-        values = values[1:]  # a header of column numbers
+    numbered = values[0][~np.isnan(values[0])]
+    if len(numbered) > 2 and numbered[0] in (0, 1) and (np.diff(numbered) == 1).all() and not any(labels):
+        values = values[1:]  # a header of column numbers, as pandas writes it
 
     source = Source(
         "text", [], lambda picked: ArraySamples(compact(values[:, columns][:, picked])), notes=notes

@@ -141,9 +141,10 @@ def _shape(row: list[str]) -> tuple[bool, ...]:
 
 
 def _is_footer(row: list[str], model: list[str]) -> bool:
+    """A last row that starts with a word, where the first row does not. A long one is a lead."""
     if not row or not _shape(row)[0]:
         return False
-    return len(row) == 1 < len(model) or not _shape(model)[0]
+    return len(row) == 1 < len(model) or (not _shape(model)[0] and len(row) < _HEAD_ROWS)
 
 
 def _find_start(head: list[list[str]], usual: int) -> tuple[int | None, int | None, int]:

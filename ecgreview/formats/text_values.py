@@ -71,7 +71,7 @@ def _cell_by_cell(
                 if cell not in known:
                     if len(known) > 100_000:
                         known.clear()
-                    known[cell] = table.number(cell)
+                    known[cell] = clock_seconds(cell) if ":" in cell else table.number(cell)
                     if np.isnan(known[cell]) and not is_missing(cell):
                         raise Damaged(f"line {number:,} has {cell[:30]!r} where a number belongs")
                 values[row, column] = known[cell]

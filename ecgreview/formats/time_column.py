@@ -106,7 +106,7 @@ def _timing(times: np.ndarray, unit_s: float | None) -> _Timing | None:
     step = sum(n @ (run - run[0]) for n, run in zip(centred, runs, strict=True)) / sum(n @ n for n in centred)
     if step <= 0:
         return None
-    fs_hz = 1 / (step * unit_s)
+    fs_hz = float(1 / (step * unit_s))
     slack = fs_hz * (
         1e-7 if exact and np.ptp(steps) < tick * 1e-6 else 0.5 * tick / step / max(map(len, runs))
     )
@@ -115,4 +115,4 @@ def _timing(times: np.ndarray, unit_s: float | None) -> _Timing | None:
         ((known[0] + start) / fs_hz, known[0] / fs_hz + (times[start] - times[0]) * unit_s)
         for start in starts[1:]
     ]
-    return _Timing(float(fs_hz), [(0.0, 0.0), *runs_s] if runs_s else [], unit_s)
+    return _Timing(fs_hz, [(0.0, 0.0), *runs_s] if runs_s else [], unit_s)

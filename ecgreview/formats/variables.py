@@ -71,6 +71,7 @@ def source_of(path: Path, format: str, values: Mapping[str, Any], options: ReadO
         array = array.T
     source = Source(format, [], lambda picked: _samples(array, picked))
     fs_hz = _rate(variables, name)
+    times: np.ndarray | None
     if array.shape[1] > 1 and rises_steadily(array[:, 0].astype(float)):
         array, times, unit_s = array[:, 1:], array[:, 0], None
     else:

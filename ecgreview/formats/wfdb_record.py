@@ -73,12 +73,12 @@ def read(path: Path, options: ReadOptions) -> Source:
         signal = column[0] if column else signal
         if any(other.per_frame != signal.per_frame for other in column):
             raise Damaged(f"its segments give {signal.name} different rates")
-        scale = (1.0, 0.0) if rescaled else (1 / signal.gain, signal.baseline)
+        step, zero = (1.0, 0.0) if rescaled else (1 / signal.gain, signal.baseline)
         fs_hz = header.fs_hz and header.fs_hz * signal.per_frame
-        channels.append(Channel(signal.name, fs_hz, signal.unit, *scale, ecg=bool(column)))
+        channels.append(Channel(signal.name, fs_hz, signal.unit, step, zero, ecg=bool(column)))
     wide = any(sample_bits(signal.format) > 16 for column in stored for signal in column)
     dtype = np.dtype(np.float32 if rescaled else np.int32 if wide else np.int16)
-    missing = None if rescaled else int(np.iinfo(dtype).min)
+    missing = None if rescaled else -(2**31 if wide else 2**15)
 
     def open_(picked: list[int]) -> Samples:
         per_frame = (stored[picked[0]] or layout)[0].per_frame

@@ -53,9 +53,7 @@ def main():
             assert read(path).read(0, 10 * FS_HZ).any() and read(path).duration_s == DAY_S
             megabytes = tracemalloc.get_traced_memory()[1] / 1e6
             tracemalloc.stop()
-            print(
-                f"24 h {title}: first 10 s in {1000 * seconds:.0f} ms and {megabytes:.1f} MB (target 2,000 ms)"
-            )
+            print(f"24 h {title}: first 10 s in {1000 * seconds:.0f} ms (target 2,000), {megabytes:.1f} MB")
         short = builders.wfdb_record(folder, values=counts(10), names=STANDARD)
         seconds = timed(lambda: [read(short) for _ in range(100)]) / 100
         print(f"10 s WFDB: {1000 * seconds:.1f} ms (of the 100 ms that a batch has for each)")

@@ -6,6 +6,7 @@ import pytest
 from ecgreview.errors import InputError
 from ecgreview.formats import OptionNeeded, ReadOptions, read
 from ecgreview.formats.text_table import read_table
+from ecgreview.leads import STANDARD
 from tests.formats import builders
 from tests.formats.builders import counts, everything
 
@@ -86,6 +87,17 @@ def test_thousands_are_not_taken_for_decimals(tmp_path, separator, mark):
     (tmp_path / "r").write_text("\n".join(rows))
     values = everything(read(tmp_path / "r", ReadOptions(fs_hz=500, units="uV")))
     np.testing.assert_allclose(values[:, 0], microvolts / 1000, atol=1e-6)
+
+
+@pytest.mark.parametrize("in_rows", [False, True])
+def test_a_header_of_numbers_is_no_sample(tmp_path, in_rows):
+    values = counts()[:1000].T if in_rows else counts()[:1000]
+    names = STANDARD if in_rows else range(1000)
+    rows = [["", *range(values.shape[1])], *([name, *row] for name, row in zip(names, values, strict=True))]
+    (tmp_path / "r").write_text("\n".join(",".join(map(str, row)) for row in rows))
+    recording = read(tmp_path / "r", ReadOptions(fs_hz=500))
+    assert recording.names == STANDARD
+    np.testing.assert_array_equal(recording.samples.read(0, 1001), counts()[:1000])
 
 
 def test_one_column_with_decimal_commas(tmp_path):

@@ -80,7 +80,9 @@ def _write(window: "Window", kind: str, anonymous: bool, path: Path) -> None:
             session.say(f"Exported {path.name}")
 
     def failed(error: Exception) -> None:
-        choices = {"Choose another name…": lambda: session.is_open and ask_file(window, kind, anonymous)}
+        choices = {
+            "Choose another name…": lambda: ask_file(window, kind, anonymous) if session.is_open else None
+        }
         show_error(window, error, "Nothing was exported", choices)
 
     session.jobs.start(

@@ -64,9 +64,8 @@ class ImportDialog(QDialog):
             self.unit.addItem(title, unit)
         self.unit.setCurrentIndex(max(self.unit.findData(options.units), 0))
         self.gain = QLineEdit(f"{options.gain:.10g}" if options.gain else "")
-        self.channels = QLineEdit(
-            options.channels or "", toolTip="Numbers and ranges, such as 1-192 or 1,2,7-12"
-        )
+        self.channels = QLineEdit(options.channels or "")
+        self.channels.setToolTip("Numbers and ranges, such as 1-192 or 1,2,7-12")
         self.common_gain = QCheckBox("One gain for all leads")
         self.common_gain.setToolTip("For headers whose gains break II = I + III")
         self.common_gain.setChecked(options.common_gain)
@@ -91,6 +90,7 @@ class ImportDialog(QDialog):
         self.form.addRow("&Gain (counts/mV)", self.gain)
         self.form.addRow("C&hannels", self.channels)
         hint = plain_label("Double-click a channel to name it.", "muted")
+        widget: QWidget
         for widget in (self.list, hint, self.standard, self.common_gain, self.truncated):
             self.form.addRow(widget)
         for widget in (self.array, self.standard, self.truncated):

@@ -18,7 +18,8 @@ class MarksDialog(QDialog):
         self.setWindowTitle("Import marks")
         self.resize(440, 300)
         self._paths = paths
-        self.list = QListWidget(accessibleName="Marks")
+        self.list = QListWidget()
+        self.list.setAccessibleName("Marks")
         self.list.addItems([path.name for path in paths])
         self.list.setCurrentRow(0)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
