@@ -57,14 +57,14 @@ class DisputesView(View):
         self.table.clicked.connect(lambda index: self.session.select(self._ids[index.row()]))
         self.count = plain_label(role="heading")
         self.buttons = [action_button(window.commands[f"take_{c}"], "") for c in ("first", "second", "mean")]
-        self.buttons[2].setText("\\  Take the mean")
+        self.buttons[2].setText("Mean  \\")
         head, body = QHBoxLayout(), QVBoxLayout()
-        head.addWidget(self.count, 1)
-        for button in (*self.buttons, action_button(window.commands["next_dispute"], "D  Next")):
+        for button in (*self.buttons, action_button(window.commands["next_dispute"], "Next  D")):
             head.addWidget(button)
         body.setContentsMargins(8, 4, 8, 4)
-        body.addLayout(head)
+        body.addWidget(self.count)
         body.addWidget(self.table, 1)
+        body.addLayout(head)
         self.box.addLayout(body)
 
     def refresh(self, topics: Topic) -> None:
@@ -83,7 +83,7 @@ class DisputesView(View):
                 f"{total - len(waiting):,} of {total:,} settled" if total else "The readings agree"
             )
             for button, key, side in zip(self.buttons, "[]", ("first", "second"), strict=False):
-                button.setText(menu_text(f"{key}  Take {about[side][:20]}"))
+                button.setText(menu_text(f"{about[side][:12]}  {key}"))
         if session.beat in self._ids:
             self.table.selectRow(self._ids.index(session.beat))
         else:
