@@ -63,7 +63,8 @@ def run(args: argparse.Namespace) -> int:
         raise FileError(args.out, f"cannot be written: {error.strerror}") from error
     summaries: list[tuple[str, dict[str, Any]]] = []
     failed = False
-    for path, name in inputs:
+    for number, (path, name) in enumerate(inputs, 1):
+        name = f"recording-{number}" if args.anonymous else name
         try:
             with _opened(path, args) as review:
                 if args.kind == _STUDY:
@@ -71,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
                 else:
                     target = args.out / (name + WRITERS[args.kind].suffixes[0]) if in_folder else args.out
                     review.export(target, args.kind, args.anonymous)
-                    print(target)
+                    print(f"{path} -> {target}")
         except EcgReviewError as error:
             print(f"ecgreview: {error}", file=sys.stderr)
             failed = True

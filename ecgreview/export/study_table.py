@@ -18,7 +18,7 @@ def write_study_table(
     """Write each recording's name and summary. `anonymous` numbers the rows in place of the names."""
     check_target(path)
     rows = [
-        {"recording": str(number) if anonymous else name, **dict(_cells("", plain(summary)))}
+        {"recording": f"recording-{number}" if anonymous else name, **dict(_cells("", plain(summary)))}
         for number, (name, summary) in enumerate(summaries, 1)
     ]
     for row in rows if anonymous else ():

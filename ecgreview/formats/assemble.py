@@ -18,6 +18,7 @@ from .units import guess_unit, mv_per_unit
 
 MIN_FS_HZ = 100
 MAX_FS_HZ = 50_000
+MAX_DAYS = 31
 COARSE_FS_HZ = 250
 _KEPT_IN_MEMORY_BYTES = 2**25
 _SINGLE_BEAT_S = 2.0
@@ -35,6 +36,8 @@ def assemble(path: Path, source: Source, options: ReadOptions) -> Recording:
     fs_hz = stated_hz if options.fs_hz is None else options.fs_hz
     if fs_hz is not None:
         _check_rate(fs_hz)
+        if (days := samples.shape[0] / fs_hz / 86_400) > MAX_DAYS:
+            raise Damaged(f"it claims {days:,.0f} days of signal, and up to {MAX_DAYS} can be read")
     if source.whole_share < 1:
         notes.append(_truncation_note(path, samples, fs_hz, source.whole_share, options))
     if math.prod(samples.shape) * samples.dtype.itemsize <= _KEPT_IN_MEMORY_BYTES:

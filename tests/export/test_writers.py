@@ -153,6 +153,10 @@ def test_the_command_exports_files_folders_and_a_study(tmp_path, capsys):
     assert json.loads((tmp_path / "b.json").read_text())["beats_by_status"]["rejected"] == 1
     assert main(["export", str(projects), "--out", str(tmp_path / "edf"), "--kind", "edf"]) == 0
     assert sorted(path.name for path in (tmp_path / "edf").iterdir()) == ["=a.edf", "b.edf"]
+    assert (
+        main(["export", str(projects), "--out", str(tmp_path / "anon"), "--kind", "mat", "--anonymous"]) == 0
+    )
+    assert sorted(path.stem for path in (tmp_path / "anon").iterdir()) == ["recording-1", "recording-2"]
     (projects / "c.ecgr").write_text("damaged")
     assert main(["export", str(projects), "--out", str(tmp_path / "study.csv"), "--kind", "study"]) == 1
     assert "c.ecgr" in capsys.readouterr().err

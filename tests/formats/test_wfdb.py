@@ -80,6 +80,13 @@ def test_bad_headers_name_the_cause(tmp_path, old, new, cause):
         read(header)
 
 
+def test_an_endless_gap_is_refused(tmp_path):
+    wfdb_record(tmp_path)
+    (tmp_path / "long.hea").write_text("long/2 2 500\nr 2000\n~ 9000000000\n")
+    with pytest.raises(InputError, match="208 days"):
+        read(tmp_path / "long.hea")
+
+
 def test_a_file_that_goes_away_says_so(tmp_path, by_window):
     recording = read(wfdb_record(tmp_path))
     (tmp_path / "r.dat").unlink()
