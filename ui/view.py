@@ -62,6 +62,9 @@ class View(QWidget):
         """Bring the content up to date with all that has changed since the last call."""
         raise NotImplementedError
 
+    def forget(self) -> None:
+        """Let go of the review that has closed, whose caches a hidden view would otherwise keep alive."""
+
     def invalidate(self, topics: Topic = Topic.MARKS | Topic.TABLE | Topic.SELECTION) -> None:
         """Ask for a refresh, as after a change to one of the view's own controls."""
         self._pending |= topics
@@ -144,6 +147,7 @@ class View(QWidget):
     def _note(self, topics: Topic) -> None:
         if Topic.REVIEW in topics:
             self._request, self._requested_for, self._computed_reason = None, None, False
+            self.forget()
         wanted = self.follows | Topic.REVIEW | Topic.THEME
         if topics & wanted or self._request or (self.reason and topics & (Topic.STATE | Topic.MARKS)):
             self._pending |= topics

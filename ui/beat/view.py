@@ -72,6 +72,7 @@ class BeatView(View):
         self.box.addWidget(self.canvas, 1)
         self.box.addWidget(self.numbers)
         self.box.addLayout(facts)
+        self.stand_out("")
 
     def _offer_leads(self, menu: QMenu) -> None:
         menu.clear()
@@ -83,13 +84,14 @@ class BeatView(View):
         self._leads.setText(f"{menu_text(lead[:16]) or 'All leads'} ▾")
         self.canvas.redraw()
 
+    def forget(self) -> None:
+        self._shown, self.canvas.scene = (None, None), None
+        self.canvas.cancel()
+        self.canvas.fit()
+        self.stand_out("")
+
     def refresh(self, topics: Topic) -> None:
         session = self.session
-        if Topic.REVIEW in topics:
-            self._shown, self.canvas.scene = (None, None), None
-            self.canvas.cancel()
-            self.canvas.fit()
-            self.stand_out("")
         if Topic.THEME in topics:
             for name, button in self._tools.items():
                 button.setIcon(icon(name))

@@ -59,6 +59,10 @@ class TraceCanvas(MarkSurface):
         self.repoint()
         self.update()
 
+    def clear(self) -> None:
+        self.panes, self.strip, self._drawn_for = (), None, None
+        self.cancel()
+
     @property
     def page(self) -> Page | None:
         """The pane that the mouse was last in."""

@@ -69,10 +69,11 @@ class TraceView(View):
         wanted_s = min(max(span_s * factor, SHORTEST_SPAN_S), longest_s)
         session.set_viewport(fixed_s - (fixed_s - start_s) * wanted_s / span_s, wanted_s)
 
+    def forget(self) -> None:
+        self._size_mv, self._width_mm, self._source = 0.0, 0.0, ()
+        self.canvas.clear()
+
     def refresh(self, topics: Topic) -> None:
-        if Topic.REVIEW in topics:
-            self._size_mv = self._width_mm = 0.0
-            self.canvas.cancel()
         if topics & _REDRAWN:
             self._lay_out()
         self.canvas.update()
