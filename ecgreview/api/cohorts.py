@@ -1,6 +1,7 @@
 """From a table of projects, with a group for each, to their comparison and its files."""
 
 import json
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -56,8 +57,8 @@ def read_members(path: Path) -> list[Member]:
             raise InputError(path, f"on line {line}, there is no project or summary {row[project]!r}")
         if found.resolve() in members:
             raise InputError(path, f"on line {line}, {row[project]} comes again")
-        name = " ".join(row[group].split())
-        members[found.resolve()] = found, spellings.setdefault(name.casefold(), name)
+        name = " ".join(unicodedata.normalize("NFKC", row[group]).replace("\0", "").split())
+        members[found.resolve()] = found, spellings.setdefault(name.casefold().rstrip("."), name)
     if len(spellings) < 2:
         raise InputError(path, "a comparison needs subjects in two groups or more")
     return list(members.values())

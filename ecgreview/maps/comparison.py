@@ -1,5 +1,6 @@
 """Rest against peak for one subject: all that the maps show, as a function of a snapshot."""
 
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -155,12 +156,18 @@ class Comparison:
 
 
 _compared: WeakKeyDictionary[Snapshot, Comparison] = WeakKeyDictionary()
+_locks: "WeakKeyDictionary[Snapshot, threading.Lock]" = WeakKeyDictionary()
 
 
 def compare(snapshot: Snapshot, progress: Progress = silent) -> Comparison:
     """It needs no positions: without them, there are averages and parameters but nothing to draw them on."""
-    if snapshot in _compared:
+    with _locks.setdefault(snapshot, threading.Lock()):
+        if snapshot not in _compared:
+            _compared[snapshot] = _compare(snapshot, progress)
         return _compared[snapshot]
+
+
+def _compare(snapshot: Snapshot, progress: Progress) -> Comparison:
     placement = placement_of(snapshot)
     if placement is None and not is_map(snapshot.stored):
         raise NotMeasurable(f"Body surface maps need at least {FEWEST_ELECTRODES} electrodes on the torso.")
@@ -180,5 +187,4 @@ def compare(snapshot: Snapshot, progress: Progress = silent) -> Comparison:
             out |= set(beat.loose) - set(taken_back)
     names = [snapshot.recording.names[lead] for lead in leads]
     live = ~np.isin(leads, list(out))
-    comparison = Comparison(snapshot.stored.fs_hz, placement, leads, names, live, windows, beats)
-    return _compared.setdefault(snapshot, comparison)
+    return Comparison(snapshot.stored.fs_hz, placement, leads, names, live, windows, beats)

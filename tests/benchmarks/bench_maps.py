@@ -137,8 +137,12 @@ def time_edits(user, name):
             user.settle()
             before = view.comparison
             times.append(timed_ms(lambda edit=edit, step=step: edit(step), updated))
-        wall, cpu = np.max(times, axis=0)
-        show(f"{name}: {title}", f"{wall:.0f} ms at worst ({cpu:.0f} ms of CPU)", "500 ms")
+        wall, cpu = np.median(times, axis=0)
+        show(
+            f"{name}: {title}",
+            f"{wall:.0f} ms ({cpu:.0f} of CPU); worst {np.max(times, axis=0)[0]:.0f}",
+            "500 ms",
+        )
 
 
 def time_frames(user, name):
@@ -157,7 +161,7 @@ def time_frames(user, name):
         show(f"{name}: {title}", f"{wall:.1f} ms a frame ({cpu:.1f} ms of CPU)", "33 ms")
 
 
-def speed(largest=True):
+def speed():
     from tests.ui.driver import Driver
     from ui.app import application
     from ui.window import Window
@@ -169,8 +173,10 @@ def speed(largest=True):
         window.resize(1366, 768)
         window.show()
         user = Driver(window)
-        builders = {"64 × 1,024 Hz": lambda: ecgreview.open(map_test())}
-        builders |= {"256 × 4,096 Hz": lambda: review_of(largest_recording())} if largest else {}
+        builders = {
+            "64 × 1,024 Hz": lambda: ecgreview.open(map_test()),
+            "256 × 4,096 Hz": lambda: review_of(largest_recording()),
+        }
         for name, build in builders.items():
             project = Path(folder) / f"{len(name)}.ecgr"
             with build() as review:

@@ -61,13 +61,13 @@ def test_ties_in_p_go_to_the_larger_effect():
 
 def test_noise_flatters_the_optimised_set_and_not_its_cross_validation():
     random, own, validated = np.random.default_rng(2), [], []
-    for _ in range(150):
+    for _ in range(600):
         first, second = random.normal(size=(2, 10, 64))
         chosen = best_electrodes(first, second, normal_p(first, second))
         own.append(abs(roc(extreme(first[:, chosen], 1), extreme(second[:, chosen], 1)).auc - 0.5))
         validated.append(cross_validate(first, second, 1, repeats=1).auc)
     assert np.mean(own) > 0.1
-    assert np.mean(validated) == pytest.approx(0.5, abs=0.04)
+    assert np.mean(validated) == pytest.approx(0.5, abs=0.03)
 
 
 def test_too_few_subjects_give_nothing():

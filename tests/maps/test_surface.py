@@ -111,4 +111,5 @@ def test_a_normal_qrs_has_its_maximum_on_the_left_chest(shared):
     onset, end = comparison.beats["rest"].qrs
     highest = comparison.potentials_mv["rest"][onset:end].max(axis=0)
     across, down = surface_of(comparison.placement).flat_electrodes[highest.argmax()]
-    assert 0.27 < across < 0.52 and 0.3 < down < 0.75
+    below_v2 = down > surface_of(comparison.placement).flat_electrodes[1, 1]
+    assert 0.3 < across < 0.5 and below_v2

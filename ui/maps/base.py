@@ -14,7 +14,7 @@ from ecgreview.review.snapshot import Snapshot
 from ecgreview.review.value_edits import exclude_leads
 
 from ..plots import opengl, saving
-from ..session import Table, Topic
+from ..session import Topic
 from ..shell.file_dialogs import ask_save
 from ..view import View
 from ..words import menu_text
@@ -72,7 +72,7 @@ def control_row(*widgets: QWidget | None) -> QHBoxLayout:
     return row
 
 
-def _measure(snapshot: Snapshot, table: Table, progress: Progress) -> tuple[Comparison, Surface | None]:
+def _measure(snapshot: Snapshot, progress: Progress) -> tuple[Comparison, Surface | None]:
     comparison = compare(snapshot, progress)
     opengl.library()
     _ = comparison.most_changed, comparison.noise_floor, comparison.potentials_mv
@@ -90,9 +90,15 @@ class ComparisonView(View):
         self.comparison: Comparison | None = None
         self.surface: Surface | None = None
         choice.changed.connect(self._follow_choice)
+        self.session.changed.connect(self._start_early)
 
     def redraw(self, comparison: Comparison) -> None:
         raise NotImplementedError
+
+    def _start_early(self, topics: Topic) -> None:
+        """Average while the trace redraws, which is slow with many leads. `refresh` finds the result."""
+        if Topic.MARKS in topics and Topic.REVIEW not in topics and self.comparison and self.on_screen:
+            self.session.compute("maps", _measure, lambda _: None, failed=lambda _: None, urgent=True)
 
     def _follow_choice(self) -> None:
         if self.on_screen:
@@ -109,7 +115,9 @@ class ComparisonView(View):
             self.comparison = self.surface = None
             self.body.hide()
         if topics & (Topic.MARKS | Topic.REVIEW | Topic.THEME):
-            self.compute(_measure, self._show, needs_table=False)
+            self.compute(
+                lambda snapshot, _, progress: _measure(snapshot, progress), self._show, needs_table=False
+            )
 
     def _show(self, result: tuple[Comparison, Surface | None]) -> None:
         self.comparison, self.surface = result
