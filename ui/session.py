@@ -28,7 +28,7 @@ Table = Mapping[str, np.ndarray]
 SHORTEST_SPAN_S = 0.2
 _NO_IDS = np.empty(0, np.int64)
 _EDITED_BEAT_WAIT_S = 0.02
-_REDRAW_S = 0.06
+_REDRAW_S = 0.08
 _MANY_STALE = 5000
 
 

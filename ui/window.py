@@ -126,6 +126,7 @@ class Window(QMainWindow):
     def show_review(self, review: Review) -> None:
         """Close the open review and show this one. If it has no marks yet, its analysis starts."""
         self._replace(review)
+        self.session.jobs.hush(0.15)
         self.show_page("review")
         self.files.arrived()
 

@@ -70,6 +70,8 @@ def _in_front(dock: QDockWidget) -> bool:
 
 class Workspace(QMainWindow):
     rearranged = Signal()
+    building = Signal()
+    """A view is about to be built, which takes a while."""
 
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
@@ -108,6 +110,7 @@ class Workspace(QMainWindow):
     def view(self, name: str) -> QWidget:
         """The dock's content, which is built now if it has not been."""
         if name not in self.views:
+            self.building.emit()
             self.views[name] = self.specs[name].build()
             self._boxes[name].addWidget(self.views[name])
             self.views[name].show()

@@ -109,9 +109,8 @@ class BeatView(View):
                 self._show_beat(session.row)
             self._describe(session.row)
         self._shown = session.beat, session.snapshot if median else None
-        if topics & (Topic.PICK | Topic.THEME):
-            self.canvas.redraw()
-        self.canvas.update()
+        if topics & (Topic.PICK | Topic.THEME | Topic.POINTER | Topic.SELECTION):
+            self.canvas.update()
 
     def _show_beat(self, row: int) -> None:
         scene = beat_scene(self.session, row)

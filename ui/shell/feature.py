@@ -169,6 +169,7 @@ def install(window: "Window") -> None:
     window.setStatusBar(Status(window))
     window.add_page("start", lambda: StartPage(window))
     window.session.changed.connect(Notices(window).follow)
+    window.workspace.building.connect(lambda: window.session.jobs.hush(0.12))
     window.workspace.rearranged.connect(window.commands.update)
     QTimer.singleShot(0, window, partial(_add_lists, window))
     QTimer.singleShot(0, window, partial(_warm_up, window))

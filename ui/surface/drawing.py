@@ -92,7 +92,7 @@ def draw_uprights(painter: QPainter, x: ArrayLike, top: ArrayLike, bottom: Array
     lines[:, 0], lines[:, 1], lines[:, 2], lines[:, 3] = x, top, x, bottom
     if len(lines):
         # Each row has the layout of a QLineF, so Qt reads the array as it is.
-        lines = np.nan_to_num(lines, nan=-_FAR_PX).clip(-_FAR_PX, _FAR_PX)
+        lines = np.fmin(np.fmax(lines, -_FAR_PX), _FAR_PX)
         first = cast(QLineF, shiboken6.wrapInstance(lines.ctypes.data, QLineF))
         painter.drawLines(first, len(lines))
 
