@@ -46,7 +46,8 @@ def group_beats(shapes: np.ndarray, clarity: np.ndarray, progress: Progress = si
     shares, noise = lead_shares(clarity), noise_share(clarity)
     enough = 1 - np.minimum(0.07 + 3 * noise, 0.35)
     fewest = 1 + (len(shapes) > 100) + len(shapes) // 2000
-    free, found = np.arange(len(shapes)), []
+    free = np.arange(len(shapes))
+    found: list[np.ndarray] = []
     while len(free) and len(found) < MOST_FAMILIES:
         progress(0.5 * len(found) / MOST_FAMILIES)
         some = free[evenly(len(free), 4 * _SEEDS)]

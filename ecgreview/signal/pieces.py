@@ -72,7 +72,7 @@ def _resample(
     reach = int(_KERNEL_S / 2 * recording.fs_hz) + 1
     seconds = max(1, min(22, int(_MOST_VALUES_READ / recording.fs_hz / len(recording.leads))))
     values = np.empty((len(recording.leads), high - low), np.float32)
-    holes: list[tuple[int, int, int]] = []
+    holes: list[tuple] = []
     for begin in range(low, high, seconds * RATE_HZ):
         count = min(seconds * RATE_HZ, high - begin)
         whole, phase = divmod(round(begin * step, 6), 1)

@@ -14,7 +14,7 @@ _LONGEST_SILENCE = 3 * RATE_HZ
 _FEWEST_ARTEFACTS = 10
 
 
-def noisy_stretches(activity: Activity, beats: np.ndarray) -> list[tuple[int, int, int]]:
+def noisy_stretches(activity: Activity, beats: np.ndarray) -> list[tuple]:
     """Return (lead, start, stop) in columns, where a lead hides the beats that a better lead shows."""
     if not len(beats):
         return []

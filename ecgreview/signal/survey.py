@@ -54,7 +54,8 @@ def survey(
         faults += [np.column_stack([stored[rows[:, 0]], _owned(piece, rows[:, 1:])]), piece.holes]
         swamped.append(_owned(piece, swamped_stretches(activity, beats, probability)))
 
-        owned = piece.owns(beats)
+        # Two pieces may place a beat on their border differently, so both take it and one is dropped below.
+        owned = piece.owns(beats + np.array([[-4], [0], [4]])).any(axis=0)
         beats, probability = beats[owned], probability[owned]
         shapes = cut(activity.waves[shape_leads], beats, REACH, REACH + 1) / activity.usual[shape_leads, None]
         shapes = np.clip(shapes, -99, 99).transpose(1, 0, 2).astype(np.float16)

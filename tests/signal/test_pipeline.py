@@ -15,6 +15,7 @@ from ecgreview.recording import Recording, Segment
 from ecgreview.review.snapshot import Snapshot
 from ecgreview.settings import Settings
 from ecgreview.signal.analysis import MARK_KINDS, NO_SAMPLE, Reason
+from ecgreview.signal.pieces import PIECE_S
 from ecgreview.signal.pipeline import analyse
 from ecgreview.signal.stretches import inside
 from ecgreview.simulate import simulate
@@ -148,6 +149,13 @@ def test_any_rate_gives_the_same_beats_without_drift(fs_hz):
     assert_beats(analysis, ecg.r, fs_hz)
     assert np.ptp(analysis.marks["r"] / fs_hz - ecg.r_s) <= 0.004 + 1 / fs_hz
     assert any("QT is coarse" in note for note in analysis.notes) == (fs_hz < 250)
+
+
+@pytest.mark.parametrize("from_border", [-12, 0, 12])
+def test_a_beat_on_the_border_of_two_pieces_is_found_once(from_border):
+    ecg = synthetic_ecg(beats=220, leads=1)
+    start = ecg.r[134] - PIECE_S * 500 - from_border
+    assert_beats(analysed(replace(ecg, values=ecg.values[start:]).recording()), ecg.r[ecg.r > start] - start)
 
 
 def test_too_low_a_rate_is_refused_by_name():
