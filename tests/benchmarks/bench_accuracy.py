@@ -16,6 +16,7 @@ TARGETS = {
     "stdb": _DETECTION,
     "exercise": {"needs_fix_pct": "at most 0.1", "t_end_sd_ms": "at most 6"},
     "noisy-exercise": {"needs_fix_pct": "at most 0.5", **_DETECTION},
+    "varied-exercise": {},
     "noisy": {},
 }
 LABELS = {

@@ -27,6 +27,8 @@ def scorer():
 
 
 def headers(database):
+    if database == "varied-exercise":
+        return [exercise_test(int(h.stem), noise=2, lag_s=20, stretch=0.25) for h in headers("ludb")[2::7]]
     if database.endswith("exercise"):
         return [
             exercise_test(record, 3 if database == "noisy-exercise" else 1) for record in EXERCISE_RECORDS

@@ -21,6 +21,7 @@ from .wavelet import wavelet_marks
 from .windows import ONSET, R_AT, RATE_HZ, T_END, T_PEAK, Block, independent_leads, read_blocks
 
 _FLAT_MV = 1e-5
+_FADED_S = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ def delineate(
         arrays["reduction_weights"][:, leads] = weights
         progress = part(progress, 0.4, 1)
 
-    for block in _reported(blocks(), len(r), progress):
+    for block in _reported(blocks(overlap=settings.method == "default"), len(r), progress):
         beats, values = block.beats, block.values
         evidence = Evidence.none(len(values))
         if arrays:
@@ -73,8 +74,10 @@ def delineate(
         if settings.t_end == "tangent":
             positions[:, T_END] = _tangent_ends(values, positions)
         positions = _within_signal(block, positions)
-        doubt[beats], reason[beats] = assess(block, positions, family[beats], evidence)
-        estimates[beats] = block.origin[:, None] + positions * block.step
+        own = slice(block.repeated // 2, None)
+        assessed = assess(block, positions, family[beats], evidence)
+        doubt[beats][own], reason[beats][own] = (column[own] for column in assessed)
+        estimates[beats] = _faded_in(estimates[beats], block.origin[:, None] + positions * block.step, block)
 
     marks = ordered_marks(estimates, r)
     missing = np.any([marks[kind] == NO_SAMPLE for kind in ("qrs_onset", "qrs_end", "t_end")], axis=0)
@@ -116,6 +119,16 @@ def _reported(blocks: Iterator[Block], n_beats: int, progress: Progress) -> Iter
     for block in blocks:
         yield block
         progress(block.beats.stop / n_beats)
+
+
+def _faded_in(earlier: np.ndarray, later: np.ndarray, block: Block) -> np.ndarray:
+    """Pass gradually from the last block's marks to this one's, so that no step enters the QT series.
+
+    Marks that lie far apart are two readings of the wave, and no place between them is right.
+    """
+    share = np.minimum((np.arange(len(later))[:, None] + 1) / (block.repeated + 1), 1)
+    near = np.abs(later - earlier) < _FADED_S * RATE_HZ * block.step
+    return np.where(near, earlier + share * (later - earlier), np.where(share > 0.5, later, earlier))
 
 
 def _within_signal(block: Block, positions: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ def bridge_gaps(values: np.ndarray) -> None:
 def _frame(ratio: Fraction) -> tuple[np.ndarray, int]:
     """Return the windowed sincs that turn one frame of samples into new ones, and the frame's margin."""
     outputs = -(-32 // ratio.numerator) * ratio.numerator
-    period = float(max(1 / ratio, 1))
+    period = max(float(1 / ratio), 1.0)
     margin = int(np.ceil(_ZERO_CROSSINGS * period))
     inputs = np.arange(-margin, int(outputs / ratio) + margin)
     distance = (inputs[:, None] - np.arange(outputs) / float(ratio)) / period

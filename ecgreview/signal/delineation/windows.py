@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,6 +22,7 @@ KINDS = ("qrs_onset", "qrs_end", "t_peak", "t_end")
 _READ_VALUES = 2_000_000
 _BLOCK_BEATS = 512
 _BLOCK_S = 600
+_OVERLAP_BEATS, _OVERLAP_S = 64, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class Block:
     """Consecutive beats of one segment."""
 
     beats: slice
+    repeated: int
+    """How many of the first beats were also the last of the block before."""
     values: np.ndarray
     """Beats × leads × `WIDTH`, in mV; zero in a lead that is faulty during that beat."""
     usable: np.ndarray
@@ -71,20 +75,34 @@ def _read(
     return np.concatenate(pieces, axis=1)
 
 
-def _block_edges(r: np.ndarray, segment: np.ndarray, fs_hz: float, n_leads: int) -> Iterator[slice]:
+def _block_edges(
+    r: np.ndarray, segment: np.ndarray, fs_hz: float, n_leads: int, overlap: bool
+) -> Iterator[tuple[slice, int]]:
     """Split the beats evenly, so that no block is left with a few beats and no neighbours."""
     runs = np.flatnonzero((np.diff(segment) != 0) | (np.diff(r) > 60 * fs_hz)) + 1
     most = _BLOCK_BEATS if n_leads <= 32 else _BLOCK_BEATS // 4
     for start, stop in zip([0, *runs], [*runs, len(r)], strict=True):
         count = max((stop - start) / most, (r[stop - 1] - r[start]) / fs_hz / _BLOCK_S)
         edges = np.unique(np.linspace(start, stop, int(np.ceil(count)) + 1).round().astype(int))
-        yield from map(slice, edges[:-1], edges[1:])
+        for first, last in pairwise(edges):
+            earliest = max(
+                start,
+                first - min(_OVERLAP_BEATS, most // 4),
+                np.searchsorted(r, r[first] - _OVERLAP_S * fs_hz),
+            )
+            repeated = int(first - earliest) if overlap else 0
+            yield slice(first - repeated, last), repeated
 
 
 def read_blocks(
-    recording: Recording, r: np.ndarray, leads: Sequence[int], lead_faults: np.ndarray, unreadable: np.ndarray
+    recording: Recording,
+    r: np.ndarray,
+    leads: Sequence[int],
+    lead_faults: np.ndarray,
+    unreadable: np.ndarray,
+    overlap: bool = False,
 ) -> Iterator[Block]:
-    """Yield the windows of all beats, in order."""
+    """Yield the windows of all beats, in order. With `overlap`, a block repeats the end of the last."""
     if not len(r):
         return
     step = float(1 / rate_ratio(recording.fs_hz, RATE_HZ))
@@ -95,7 +113,7 @@ def read_blocks(
     after = np.searchsorted(unreadable[:, 0], r, side="right")
     first = np.maximum(edges[segment], np.minimum(np.append(0, unreadable[:, 1])[after], r))
     last = np.minimum(edges[segment + 1], np.append(unreadable[:, 0], recording.n_samples)[after]) - 1
-    for beats in _block_edges(r, segment, recording.fs_hz, len(leads)):
+    for beats, repeated in _block_edges(r, segment, recording.fs_hz, len(leads), overlap):
         start = int(r[beats.start] - np.ceil(R_AT * step))
         offsets = np.rint((r[beats] - start) / step).astype(int) - R_AT
         bounds = edges[segment[beats.start] :][:2]
@@ -108,7 +126,7 @@ def read_blocks(
         values -= values[:, :, R_AT - 40 : R_AT - 10].mean(axis=2, keepdims=True)
         values[~usable] = 0
         positions = ((samples[beats] - origin) / step for samples in (previous_r, next_r, first, last))
-        yield Block(beats, values, usable, origin, step, *positions)
+        yield Block(beats, repeated, values, usable, origin, step, *positions)
 
 
 def _usable(

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+from ecgreview.settings import Settings
 from ecgreview.signal.analysis import Reason
-from tests.signal.delineation.synthetic import synthetic_ecg
+from ecgreview.signal.delineation import delineate
+from ecgreview.simulate import simulate
+from tests.signal.delineation.synthetic import ALL_READABLE, NO_FAULTS, synthetic_ecg
 
 RECORDINGS = pytest.mark.parametrize(("leads", "noise_mv"), [(1, 0.005), (2, 0.01), (12, 0.02)])
 
@@ -36,3 +39,13 @@ def test_a_slow_change_is_followed_without_steps():
 def test_noise_is_not_taken_for_variation():
     ecg = synthetic_ecg(beats=100, noise_mv=0.08)
     assert ecg.qt_ms(ecg.marked()).std() < 3
+
+
+def test_the_edge_of_a_block_of_beats_leaves_no_step():
+    simulation = simulate(14 * 60)
+    r, label, truth = simulation.marks["r"], simulation.label, simulation.marks
+    beats = r, (label != "N").astype(int), label
+    found = delineate(simulation.recording, *beats, range(12), NO_FAULTS, ALL_READABLE, Settings()).marks
+    error = (found["t_end"] - found["qrs_onset"] - truth["t_end"] + truth["qrs_onset"])[label == "N"]
+    mean_ms = np.convolve(error * 1000 / simulation.recording.fs_hz, np.full(10, 0.1), "valid")
+    assert np.abs(mean_ms[10:] - mean_ms[:-10]).max() < 3
