@@ -100,7 +100,9 @@ def redrawn_ms(user, act):
     started_s = time.perf_counter()
     act()
     waiting = lambda: session.jobs.is_active("beat") or any(view.behind for view in views)  # noqa: E731
+    user.turn()
     while waiting():
+        session.jobs.wait("beat", 0.002)
         user.turn()
     user.turn()
     return 1000 * (time.perf_counter() - started_s)
@@ -216,7 +218,7 @@ def bench_walk(scratch):
         saved_project(scratch / "b.ecgr", 40, False, ("II", "V5")),
     ]
     with reader() as user:
-        walk = Walk(user, int(os.environ.get("SEED", 0)), projects)
+        walk = Walk(user, 0, projects)
         for _ in range(4):
             for _ in range(_WALK_STEPS // 4):
                 walk.step()
@@ -231,12 +233,15 @@ def main(wanted):
     ensure_display()
     benches = {"start": bench_start, "stall": bench_stall, "edit": bench_edit, "page": bench_page}
     benches |= {"holter": bench_holter, "walk": bench_walk}
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for name in wanted or benches:
+    application()  # As a client, it also keeps Xvfb running.
+    if len(wanted) == 1:
         with tempfile.TemporaryDirectory() as scratch:
             os.environ["ECGREVIEW_HOME"] = str(Path(scratch) / "home")
-            application()
-            benches[name](Path(scratch))
+            benches[wanted[0]](Path(scratch))
+        return
+    for name in wanted or benches:  # Each in a fresh process, for its first steps and its memory.
+        alone = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
+        subprocess.run([sys.executable, "-m", __spec__.name, name], env=alone, check=True)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QTextBrowse
 import ecgreview
 from ecgreview.api import review as review_module
 from ecgreview.api.opening import begin, load
+from ecgreview.locations import MANUAL
 from ecgreview.project.file import ProjectFile
 from ecgreview.project.unsaved import list_unsaved
 from ecgreview.version import NOTICE
@@ -174,6 +175,6 @@ def test_help_has_every_key_the_manual_and_the_notice(user):
         commands[name].trigger()
     keys, manual = (text.toPlainText() for text in user.window.findChildren(QTextBrowser))
     assert all(a.title.rstrip("…") in keys for a in commands if a.keys and commands[a.name].isVisible())
-    assert "Reviewing" in manual
+    assert (MANUAL / "tutorial.md").read_text("utf-8").splitlines()[0].removeprefix("# ") in manual
     commands["about"].trigger()
     assert NOTICE in user.dialog().text()

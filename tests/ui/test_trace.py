@@ -12,7 +12,7 @@ from ecgreview.settings import Settings
 from ecgreview.signal.analysis import Analysis
 from ecgreview.signal.pyramid import Pyramid
 from tests.ui.exams import choose, exam
-from tests.ui.surfaces import CTRL, trace
+from tests.ui.surfaces import CTRL, SHIFT, trace
 from ui import theme
 from ui.trace.strip import envelope_strip, read_strip
 from ui.words import clock, parse_clock
@@ -51,6 +51,18 @@ def test_no_zoom_loses_a_spike_even_in_a_derived_lead(pixels):
         for strip in (exact, envelope_strip(snapshot, pyramid, 0, len(values), wanted, pixels)):
             assert (np.nanmax(strip.leads_mv["I"]), np.nanmin(strip.leads_mv["III"])) == (3, -3)
             assert abs(strip.time_s[np.nanargmax(strip.leads_mv["I"])] - at / 500) <= 400 / pixels
+
+
+def test_a_page_too_large_to_read_at_once_comes_from_a_job_and_its_leads_scroll(user):
+    values = np.zeros((30_000, 64))
+    values[4000, 63] = 2
+    user.show(Recording.from_mv(values, 1000, [f"E{number}" for number in range(64)]), NO_BEATS)
+    user.press("Ctrl+1")
+    user.settle()
+    user.wheel(trace(user), (300, 100), -80, SHIFT)
+    user.settle()
+    strip = trace(user).strip
+    assert strip.filtered and strip.time_s[np.argmax(strip.leads_mv["E63"])] == pytest.approx(4, abs=0.02)
 
 
 def test_arrangements_lead_choice_and_derived_leads(user):

@@ -10,7 +10,7 @@ from ecgreview.measures.superposition import neighbours_rms
 from ecgreview.progress import Progress
 from ecgreview.review.averaged import AveragedBeat
 from ecgreview.review.beat_edits import count_beats
-from ecgreview.review.queue import DOUBTFUL
+from ecgreview.review.queue import doubtful
 from ecgreview.review.snapshot import Snapshot
 from ecgreview.signal.analysis import reason_text
 
@@ -156,6 +156,6 @@ class BeatView(View):
             text += f": {beats['reject_reason'][row]}" * bool(beats["reject_reason"][row])
         elif not snapshot.kept[row]:
             text, colour = "In an excluded or unreadable stretch", look.danger
-        elif not beats.reviewed[row] and beats["doubt"][row] >= DOUBTFUL:
+        elif doubtful(snapshot)[row]:
             text, colour = f"? {sentence(reason_text(beats['reason'][row]) or 'doubtful')[:-1]}", look.warning
         self.remark.show_text(text, colour)

@@ -15,7 +15,10 @@ from ..actions import MENUS, ActionTable
 from ..icons import icon
 from .questions import tell
 
-_FIRST_PAGE = "reviewing.md"
+_PAGE_ORDER = (
+    *("tutorial", "install", "reviewing", "verifying", "dynamics", "maps", "curating", "report", "formats"),
+    *("command-line", "api", "measures", "accuracy", "performance"),
+)
 _MOUSE = {
     "Click": "Go to a beat, or pick a mark",
     "Drag a mark": "Move it",
@@ -116,7 +119,8 @@ class ManualText(QTextBrowser):
 
 
 def show_manual(parent: QWidget) -> QDialog:
-    pages = sorted(MANUAL.glob("*.md"), key=lambda page: (page.name != _FIRST_PAGE, page.name))
+    places = {name: place for place, name in enumerate(_PAGE_ORDER)}
+    pages = sorted(MANUAL.glob("*.md"), key=lambda page: (places.get(page.stem, len(places)), page.name))
     contents, text = QListWidget(), ManualText()
     contents.setMaximumWidth(230)
     contents.setSpacing(3)

@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
 from ecgreview.review.beats import STATUSES, Origin
-from ecgreview.review.queue import DOUBTFUL, priority
+from ecgreview.review.queue import doubtful
 from ecgreview.review.snapshot import Snapshot
 from ecgreview.signal.analysis import NO_SAMPLE
 
@@ -133,10 +133,10 @@ def draw_header(painter: QPainter, page: Page, snapshot: Snapshot) -> None:
     look, beats, rows = theme.current(), snapshot.beats, rows_in_view(snapshot, page)
     x = page.x(snapshot.time_s[rows])
     room = np.median(np.diff(x)) if len(x) > 1 else np.inf
-    doubtful = (priority(snapshot)[rows] >= DOUBTFUL) & ~beats.reviewed[rows] & snapshot.kept[rows]
     if room < _LABELS_FROM_PX:
         draw_lanes(painter, x, rows, snapshot, QRectF(page.area.left(), 4, page.area.width(), HEADER_PX - 9))
         return
+    unsure = doubtful(snapshot)[rows]
     painter.setPen(QColor(look.muted))
     painter.drawText(QRectF(0, 1, page.area.left() - 8, 15), CENTRED, "Beat")
     if room >= _NUMBERS_FROM_PX:
@@ -150,10 +150,10 @@ def draw_header(painter: QPainter, page: Page, snapshot: Snapshot) -> None:
             painter.drawText(
                 QRectF((at + x[index - 1]) / 2 - 25, 15, 50, 14), CENTRED, number(snapshot.rr_ms[row])
             )
-        sign = "?" if doubtful[index] else "" if status == "auto" else theme.STATUS_GLYPHS[status]
+        sign = "?" if unsure[index] else "" if status == "auto" else theme.STATUS_GLYPHS[status]
         plain = look.marks["other"] if snapshot.ectopic[row] else look.text
         painter.setPen(
-            QColor(look.warning if doubtful[index] else plain if status == "auto" else look.statuses[status])
+            QColor(look.warning if unsure[index] else plain if status == "auto" else look.statuses[status])
         )
         painter.drawText(QRectF(at - 40, 1, 80, 15), CENTRED, f"{beats['label'][row]}{sign}")
         painter.setPen(pen(look.mark("r")))
@@ -164,8 +164,7 @@ def draw_header(painter: QPainter, page: Page, snapshot: Snapshot) -> None:
 def draw_lanes(painter: QPainter, x: np.ndarray, rows: np.ndarray, snapshot: Snapshot, area: QRectF) -> None:
     """For many beats: a lane each for the doubtful, the ectopic, and those that a reader has seen."""
     look, beats, height = theme.current(), snapshot.beats, area.height() / 3
-    doubtful = (priority(snapshot) >= DOUBTFUL) & ~beats.reviewed & snapshot.kept
-    lanes = [(0, look.warning, doubtful), (1, look.marks["other"], snapshot.ectopic)]
+    lanes = [(0, look.warning, doubtful(snapshot)), (1, look.marks["other"], snapshot.ectopic)]
     lanes += [
         (2, look.statuses[name], beats.status_code == code) for code, name in enumerate(STATUSES) if code
     ]

@@ -11,7 +11,7 @@ from ecgreview.review.snapshot import Snapshot
 from ecgreview.signal.pyramid import Pyramid
 
 REDUCED = "Reduced"
-VALUES_AT_ONCE = 500_000
+VALUES_AT_ONCE = 400_000
 """As many as can be read and filtered between two frames."""
 VALUES_IN_A_JOB = 8_000_000
 

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QScrollBar
 
 from ecgreview.review.snapshot import Snapshot
+from ecgreview.signal.pyramid import BIN_SAMPLES
 
 from ..display import GAINS_MM_MV, is_resting
 from ..session import SHORTEST_SPAN_S, Session, Topic
@@ -132,26 +133,35 @@ class TraceView(View):
         size, filtered = (stop - start) * len(snapshot.stored.leads), session.display.filtered
         note = "Unfiltered at this zoom" if size > VALUES_IN_A_JOB else "" if filtered else "Unfiltered"
 
+        pyramid, whole = session.pyramid, size <= VALUES_IN_A_JOB
+
         def read(*_: object) -> Strip:
-            return read_strip(snapshot, start, stop, wanted, filtered, pixels)
+            if whole or pyramid is None:
+                return read_strip(snapshot, start, stop, wanted, filtered, pixels)
+            return envelope_strip(snapshot, pyramid, start, stop, wanted, pixels)
+
+        def show(strip: Strip) -> None:
+            self._source = source
+            canvas.show_panes(panes, strip, note)
 
         signal = snapshot.signal
-        source = (panes, filtered, signal.filtered, signal.knots.tobytes(), snapshot.analysis)
-        if source == self._source and canvas.strip:  # Most edits leave the curves as they are.
-            canvas.show_panes(panes, canvas.strip, note)
-            return
-        self._source = source if size <= VALUES_AT_ONCE or size > VALUES_IN_A_JOB else ()
+        source = (panes, filtered, signal.filtered, snapshot.analysis, whole and signal.knots.tobytes())
+        coarse_pixels = min(pixels, (stop - start) // BIN_SAMPLES)
         session.jobs.cancel("trace")
-        if size <= VALUES_AT_ONCE or not wanted:
-            canvas.show_panes(panes, read() if wanted else None, note)
+        if source == self._source and canvas.strip:  # Most edits leave the curves as they are.
+            show(canvas.strip)
             return
-        if size <= VALUES_IN_A_JOB and canvas.ready and canvas.panes == panes and canvas.strip:
-            canvas.show_panes(panes, canvas.strip, note)  # After an edit, until the job has ended.
-        elif session.pyramid:
-            canvas.show_panes(
-                panes, envelope_strip(snapshot, session.pyramid, start, stop, wanted, pixels), note
-            )
+        self._source = ()
+        if not wanted or not (whole or pyramid):
+            canvas.show_panes(panes, None, "Reading the recording…" * bool(wanted))
+        elif size <= VALUES_AT_ONCE or (not whole and coarse_pixels == pixels):
+            show(read())
         else:
-            canvas.show_panes(panes, None, "Reading the recording…")
-        if size <= VALUES_IN_A_JOB:
-            session.compute("trace", read, lambda strip: canvas.show_panes(panes, strip, note), urgent=True)
+            # Until the job has ended: the curves as they were, or what the pyramid has without reading.
+            before = canvas.page
+            near = before and before.span_s == session.span_s > 3 * abs(before.start_s - session.start_s)
+            interim = canvas.strip if near else None
+            if pyramid and not interim:
+                interim = envelope_strip(snapshot, pyramid, start, stop, wanted, coarse_pixels)
+            canvas.show_panes(panes, interim, note)
+            session.compute("trace", read, show, urgent=True)
