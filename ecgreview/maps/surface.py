@@ -1,7 +1,7 @@
 """Interpolation along the skin, and the torso unrolled into a rectangle."""
 
 import threading
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -35,6 +35,7 @@ class Surface:
         while len(mesh.points) < _FINE_ENOUGH:
             mesh = mesh.subdivided()
         self.placement = placement
+        self._inverse = lru_cache(8)(self._invert)
         self.mesh: Mesh = mesh
         self._at_electrodes = mesh.nearest(placement.body_m)
         self.electrodes: np.ndarray = self._at_electrodes @ mesh.points
@@ -59,15 +60,20 @@ class Surface:
         green = solver.solve(areas[:, None] * solver.solve(self._at_electrodes.T.toarray()))
         return green, self._at_electrodes @ green
 
-    def _strengths(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The factor of each Green's function, which is 0 where the value is unknown, and the constant."""
-        known = np.isfinite(values.reshape(len(values), -1)).all(axis=1)
+    def _invert(self, known_bytes: bytes) -> np.ndarray:
+        """From the known electrodes' values to their strengths, which sum to 0, and the constant."""
+        known = np.frombuffer(known_bytes, bool)
         count = int(known.sum())
         system = np.ones((count + 1, count + 1))
         system[:count, :count] = self._influence[1][np.ix_(known, known)]
         system[np.diag_indices(count)] *= 1 + 1e-10
         system[-1, -1] = 0
-        solution = np.linalg.solve(system, np.concatenate([values[known], np.zeros_like(values[:1])]))
+        return np.linalg.inv(system)[:, :count]
+
+    def _strengths(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The factor of each Green's function, which is 0 where the value is unknown, and the constant."""
+        known = np.isfinite(values.reshape(len(values), -1)).all(axis=1)
+        solution = self._inverse(known.tobytes()) @ values[known]
         strengths = np.zeros(values.shape)
         strengths[known] = solution[:-1]
         return strengths, solution[-1]

@@ -184,6 +184,9 @@ def speed():
             window.show_review(load_project(project))
             time_frames(user, name)
             time_edits(user, name)
+            window.resize(1920, 1080)
+            time_frames(user, f"{name}, 1920 × 1080")
+            window.resize(1366, 768)
         window.ask_before_closing = False
         window.close()
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 
@@ -47,20 +48,42 @@ def _dot(size: float, ratio: float) -> QPixmap:
     side = math.ceil((size + 2) * ratio)
     pixmap = QPixmap(side, side)
     pixmap.fill(Qt.GlobalColor.transparent)
-    pixmap.setDevicePixelRatio(ratio)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(ratio, ratio)
         for diameter, tint in ((size + 1.6, QColor(255, 255, 255, 170)), (size, QColor(INK))):
             draw_symbol(painter, "dot", QPointF(side, side) / (2 * ratio), diameter, tint)
     return pixmap
 
 
-def _label(painter: QPainter, text: str, at: QPointF, bounds: QRectF) -> None:
+def _draw_dots(painter: QPainter, places: np.ndarray, size: float, vector: bool) -> None:
+    if vector or not len(places):
+        for x, y in places.tolist():
+            draw_symbol(painter, "dot", QPointF(x, y), size, QColor(INK))
+        return
+    ratio = painter.deviceTransform().m11()
+    dot, fragments = _dot(size, ratio), PrimitiveArray(QPainter.PixmapFragment, 10)
+    fragments.resize(len(places))
+    fragments.ndarray()[:, :2] = places
+    fragments.ndarray()[:, 2:] = (0, 0, dot.width(), dot.height(), 1 / ratio, 1 / ratio, 0, 1)
+    painter.save()
+    painter.setRenderHints(
+        QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform, False
+    )
+    painter.drawPixmapFragments(*fragments.drawargs(), dot)
+    painter.restore()
+
+
+def _label(painter: QPainter, text: str, at: QPointF, bounds: QRectF, taken: list[QRectF]) -> None:
+    """A name that would run into another is left to its tooltip."""
     metrics = painter.fontMetrics()
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 2, metrics.height() - 2)
     rise = box.height() / 2 + 3
     box.moveCenter(at + QPointF(0, -rise if at.y() - rise - box.height() / 2 > bounds.top() else rise))
     box.moveLeft(min(max(box.left(), bounds.left()), bounds.right() - box.width()))
+    if any(map(box.intersects, taken)):
+        return
+    taken.append(box)
     painter.fillRect(box, QColor(255, 255, 255, 130))
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
@@ -74,16 +97,17 @@ def draw_electrodes(
     vector: bool,
 ) -> None:
     """Dots, a cross where one is loose, + and − on the extrema, and a ring round those that are chosen."""
-    seen = {index: QPointF(x, y) for index, (x, y) in enumerate(places.tolist()) if not math.isnan(x)}
+    visible = np.isfinite(places[:, 0])
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     size = float(np.clip(round(0.1 * np.sqrt(bounds.width() * bounds.height() / len(places))), 2, 4))
-    dot = _dot(size, painter.deviceTransform().m11())
-    corner = QPointF(dot.width(), dot.height()) / (2 * dot.devicePixelRatio())
-    for at in seen.values():
-        if vector:
-            draw_symbol(painter, "dot", at, size, QColor(INK))
-        else:
-            painter.drawPixmap(at - corner, dot)
+    _draw_dots(painter, places[visible], size, vector)
+    marked = {
+        *np.flatnonzero(~electrodes.live | electrodes.named).tolist(),
+        *electrodes.ringed,
+        electrodes.selected,
+    }
+    marked.update(chart.extrema.values() if chart else ())
+    seen = {index: QPointF(*places[index]) for index in marked if index is not None and visible[index]}
     for index in seen.keys() & set(np.flatnonzero(~electrodes.live).tolist()):
         draw_symbol(painter, "dot", seen[index], 11, QColor(PAPER))
         draw_symbol(painter, "cross", seen[index], 6, QColor(_LOOSE))
@@ -105,6 +129,7 @@ def draw_electrodes(
         small.setPointSizeF(6.5)
         painter.setFont(small)
         painter.setPen(QColor(INK))
-        for index, at in seen.items():
-            _label(painter, electrodes.names[index], at, bounds)
+        taken: list[QRectF] = []
+        for index in sorted(seen, key=lambda index: index != electrodes.selected):
+            _label(painter, electrodes.names[index], seen[index], bounds, taken)
         painter.restore()

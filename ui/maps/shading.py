@@ -15,7 +15,7 @@ varying vec4 shade; varying float facing; varying float steps;
 void main() {
     gl_Position = vec4(place.xyz, 1.0);
     facing = place.w;
-    shade = vec4(paint.rgb * (0.62 + 0.38 * abs(facing)), paint.a);
+    shade = vec4(paint.rgb * (0.66 + 0.34 * sqrt(abs(facing))), paint.a);
     steps = level;
 }
 """
