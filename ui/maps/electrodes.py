@@ -70,7 +70,7 @@ def _draw_dots(painter: QPainter, places: np.ndarray, size: float, vector: bool)
     painter.setRenderHints(
         QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform, False
     )
-    painter.drawPixmapFragments(*fragments.drawargs(), dot)
+    painter.drawPixmapFragments(*fragments.drawargs(), dot)  # type: ignore[call-arg]
     painter.restore()
 
 
