@@ -16,6 +16,7 @@ from .xml_file import attribute_of, number, read_xml, text_of
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
 _MEASURES = {"qt_ms": "QT", "qrs_ms": "QRS", "qtc_ms": "QTc", "pr_ms": "PR"}
+_STAMP = re.compile(r"(\d{8})(\d{0,6})([.,]\d*)?([-+]\d{4})?")
 MISSING_COUNT = -(2**31)
 """The format has no missing sample. Our exports use this value."""
 
@@ -29,18 +30,44 @@ class _Run(NamedTuple):
 
 
 def rhythm_series(root: Element) -> Element:
-    """Return the rhythm series, or the first series where there is none."""
+    """Return the rhythm series that holds most, or another series where there is none."""
     series = root.findall("component/series")
     if not series:
         raise Damaged("it is an aECG file without a waveform")
-    return next((one for one in series if attribute_of(one, "code", "code") == "RHYTHM"), series[0])
+    return max(series, key=lambda one: (_is_rhythm(one), _count_digits(one) if len(series) > 1 else 0))
+
+
+def _is_rhythm(series: Element) -> bool:
+    return attribute_of(series, "code", "code").upper().startswith("RHYTHM")
+
+
+def _beat_series(root: Element) -> list[Element]:
+    """Representative beats that stand beside the rhythm, and not within it."""
+    return [series for series in root.iterfind("component/series") if not _is_rhythm(series)]
+
+
+def _count_digits(series: Element) -> int:
+    return sum(len(text_of(digits).split()) for digits in series.iterfind("component/sequenceSet//digits"))
+
+
+def is_stamp(element: Element) -> bool:
+    """Some writers give a time stamp a unit, and a span of time none."""
+    return bool(_STAMP.fullmatch(element.get("value", "").strip()))
+
+
+def start_s(head: Element | None) -> float:
+    """The start of a sequence set, which is often blanked to hide the date."""
+    try:
+        return seconds(head, "start time")
+    except (Damaged, ValueError):
+        return 0.0
 
 
 def seconds(element: Element | None, what: str) -> float:
     """Read a span of time, or a time stamp as seconds on a clock of its own."""
     text = "" if element is None else element.get("value", "").strip()
     unit = "" if element is None else element.get("unit", "").strip()
-    if not unit and (stamp := re.fullmatch(r"(\d{8})(\d{0,6})([.,]\d*)?([-+]\d{4})?", text)):
+    if (stamp := _STAMP.fullmatch(text)) and (not unit or len(stamp[2]) >= 4):
         whole = datetime.strptime(stamp[1] + stamp[2].ljust(6, "0"), "%Y%m%d%H%M%S")
         return (whole - datetime(2000, 1, 1)).total_seconds() + number("0" + (stamp[3] or ""), what)
     if (unit or "s") not in _SECONDS:
@@ -59,9 +86,15 @@ def read(path: Path, options: ReadOptions) -> Source:
     runs = [run for run in runs if run.step_s == runs[0].step_s]
     channels, signals, runs_s = _laid_out(runs)
     source = Source("HL7 aECG", channels, stack_of(signals), runs_s=runs_s, identity=_identity(root, series))
+    if (count := sum(map(_is_rhythm, root.iterfind("component/series")))) > 1:
+        source.notes.append(f"The file has {count} rhythm series, of which the largest is read.")
     if any(signal.dtype == np.int32 for signal in signals):
         source.missing_count = MISSING_COUNT
-    source.facts = cart_facts({key: _measure(series, code) for key, code in _MEASURES.items()})
+    measures = {
+        key: next(filter(None, (_measure(one, code) for one in (series, *_beat_series(root)))), None)
+        for key, code in _MEASURES.items()
+    }
+    source.facts = cart_facts(measures)
     if attribute_of(series, "code", "code") == "REPRESENTATIVE_BEAT":
         source.facts["single_beat"] = True
     return source
@@ -77,7 +110,7 @@ def _run(sequence_set: Element) -> _Run:
         raise Damaged(f"its sampling interval is {step_s:g} s")
     leads = []
     for code, sequence in sequences:
-        if sequence is time:
+        if sequence is time or not text_of(sequence, "value/digits"):  # a lead that was not connected
             continue
         coded = code.startswith("MDC_") and code != "MDC_ECG_LEAD_CONFIG"
         name = "" if coded else attribute_of(sequence, "code", "displayName")
@@ -87,16 +120,19 @@ def _run(sequence_set: Element) -> _Run:
         origin = number(attribute_of(sequence, "value/origin", "value") or "0", f"origin of lead {name}")
         if origin_mv := mv_per_unit(attribute_of(sequence, "value/origin", "unit")):
             origin *= origin_mv / (mv_per_unit(unit) or origin_mv)
-        try:
-            digits = np.array(text_of(sequence, "value/digits").split(), np.int32)
-        except (ValueError, OverflowError):
-            raise Damaged(f"the digits of lead {name} are not all whole numbers") from None
-        if not len(digits) or not scale:
-            raise Damaged(f"lead {name} has no samples, or a scale of 0")
-        if -32768 <= digits.min() <= digits.max() <= 32767:
-            digits = digits.astype(np.int16)
+        digits = _digits(text_of(sequence, "value/digits"), name)
+        if not scale:
+            raise Damaged(f"lead {name} has a scale of 0")
         leads.append((Channel(name, round(1 / step_s, 6), unit, scale, -origin / scale, ecg=True), digits))
-    return _Run(seconds(time.find("value/head"), "start time"), step_s, leads)
+    return _Run(start_s(time.find("value/head")), step_s, leads)
+
+
+def _digits(text: str, name: str) -> np.ndarray:
+    try:
+        digits = np.array(re.sub(r"\.0+\b", "", text).split(), np.int32)
+    except (ValueError, OverflowError):
+        raise Damaged(f"the digits of lead {name} are not all whole numbers") from None
+    return digits.astype(np.int16) if -32768 <= digits.min() <= digits.max() <= 32767 else digits
 
 
 def _laid_out(runs: list[_Run]) -> tuple[list[Channel], list[np.ndarray], list[tuple[float, float]]]:

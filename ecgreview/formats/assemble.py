@@ -19,7 +19,6 @@ from .units import guess_unit, mv_per_unit
 MIN_FS_HZ = 100
 MAX_FS_HZ = 50_000
 MAX_DAYS = 31
-COARSE_FS_HZ = 250
 _KEPT_IN_MEMORY_BYTES = 2**25
 _SINGLE_BEAT_S = 2.0
 _MAP_LEADS = 16
@@ -57,8 +56,6 @@ def assemble(path: Path, source: Source, options: ReadOptions) -> Recording:
         notes.append(f"The file names no unit. From the size of the QRS it is read as {spelt} (--units).")
     if stated_hz and not math.isclose(stated_hz, fs_hz, rel_tol=1e-4):
         notes.append(f"Read at the {fs_hz:g} Hz that was given, although the file says {stated_hz:g} Hz.")
-    if fs_hz < COARSE_FS_HZ:
-        notes.append(f"At {fs_hz:g} Hz a sample lasts {1000 / fs_hz:.1f} ms, so QT is coarse.")
 
     names = [channel.name for channel in channels]
     if not all(names):

@@ -20,6 +20,8 @@ _MEASURES = {
     "qrs_ms": r"QRS duration( global)?",
     "qtc_ms": r"QTc (interval|duration)( global)?",
     "pr_ms": r"PR interval( global)?",
+    "rr_ms": r"RR interval( global)?",
+    "heart_rate_bpm": r"(ventricular )?heart rate|ventricular rate",
 }
 
 

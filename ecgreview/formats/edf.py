@@ -195,7 +195,9 @@ def _date(text: str) -> str:
 
 
 def _identity(head: str, plus: bool) -> dict[str, str]:
-    patient, recording = head[8:88].strip(), head[88:168].strip()
+    patient, recording = (
+        decode(text.encode("latin-1").replace(b"\0", b" ")).strip() for text in (head[8:88], head[88:168])
+    )
     identity = {"id": patient, "comments": recording}
     if plus and len(fields := patient.split()) >= 4:
         code, sex, born, name = ("" if field == "X" else field for field in fields[:4])

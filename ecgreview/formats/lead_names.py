@@ -19,18 +19,23 @@ _ECG = re.compile(
     r"E[CK]G|^(MOD\.?)?V\d?R?(-V\d)?$|^(MCL|ML|CM|CC|CS|MV)\d?$|^(RA|LA|LL|AS|ES|AI)$|^LEAD", re.I
 )
 _OTHER = re.compile(
-    r"EEG|EOG|EMG|EDA\b|GSR|RESP|BREATH|FLOW|PLETH|PPG|S[AP]O2|CO2|PRESS|TEMP|STATUS|TRIG|MARKER"
+    r"EEG|EOG|EMG|EDA\b|GSR|RESP|BREATH|FLOW|PLET|PPG|S[AP]O2|CO2|PRESS|TEMP|STATUS|TRIG|MARKER"
     r"|EVENT|ANNOT|ACCEL|GYRO|SNORE|BATTERY|HEART.?RATE|QUALITY|LEAD.?OFF"
     r"|^(THOR|ABD|CHEST$)|^(ACC|PCG|ERG\d|[AN]?I?BP|ART|PAP|CVP|ICP|UAP|RAP|LAP|HR|RR|PULSE|LABEL|CLASS)(\b|_)",
     re.I,
 )
 _ELECTRODE = re.compile(r"([A-Z]{1,3}|CHAN|CHANNEL|ELEC|ELECTRODE)?[ _-]?\d{1,4}", re.I)
+_PLACEHOLDER_UNIT = re.compile(
+    r"n\.?u\.?|a\.?u\.?|ad[uc].*|lsb|raw|n/?a|none|counts?|digit\w*|bits?|arb.*|unknown|units?|\W+", re.I
+)
 _SCALP = re.compile(r"(FP|AF|F|FC|FT|C|T|TP|CP|P|PO|O|A|M|I)(\d{1,2}|Z)", re.I)
 
 
 def canonical(name: str) -> str:
     """Spell a standard lead as `ecgreview.leads` does. Any other name is only tidied."""
     name = " ".join("".join(c if c.isprintable() else " " for c in name).split())[:64]
+    if wires := re.fullmatch(r".*ECG_(\w\w-\w\w)_\d\dBIT_CAL", name):  # Shimmer
+        name = wires[1]
     core = _WRAPPING.sub("", name.upper())
     if core.startswith("-") and not name.startswith("-"):
         core = core[1:]
@@ -47,6 +52,12 @@ def lead_names(names: Sequence[str]) -> list[str]:
     iec = {f"C{n}": lead for n, lead in enumerate(CHEST, 1)}
     if set(iec) <= set(spelt) and set(LIMB) & set(spelt) and "C7" not in spelt:
         spelt = [iec.get(name, name) for name in spelt]
+    if {"aVR", "aVL", "aVF"} <= set(spelt) and not {"I", "II", "III"} & set(spelt):
+        numbered = [re.fullmatch(r"[DL]?([123]|I{1,3})", _WRAPPING.sub("", name.upper())) for name in spelt]
+        spelt = [
+            name if not found else "I" * int(found[1]) if found[1].isdigit() else found[1]
+            for name, found in zip(spelt, numbered, strict=True)
+        ]
     unique: list[str] = []
     seen: Counter[str] = Counter()
     for name in spelt:
@@ -57,8 +68,13 @@ def lead_names(names: Sequence[str]) -> list[str]:
     return unique
 
 
+def _is_other(name: str) -> bool:
+    """EEG machines put `EEG` before every name, as in `EEG EKG1-REF`."""
+    return bool(_OTHER.search(re.sub(r"^EEG (?=E[CK]G)", "", name, flags=re.I)))
+
+
 def is_ecg_name(name: str) -> bool:
-    return not _OTHER.search(name) and (canonical(name) in _SPELLINGS.values() or bool(_ECG.search(name)))
+    return not _is_other(name) and (canonical(name) in _SPELLINGS.values() or bool(_ECG.search(name)))
 
 
 def ecg_channels(channels: Sequence[Channel]) -> list[int]:
@@ -71,12 +87,14 @@ def ecg_channels(channels: Sequence[Channel]) -> list[int]:
         index
         for index, channel in enumerate(channels)
         if channel.ecg is not False
-        and not _OTHER.search(channel.name)
+        and not _is_other(channel.name)
         and not (scalp and _SCALP.match(channel.name))
         and (channel.unit in ("", "counts") or mv_per_unit(channel.unit) or is_unlabelled(channel))
     ]
     if not any(is_ecg_name(channels[index].name) for index in possible):
-        return possible
+        # An ECG without a usable scale is still the one to read, once it has a gain.
+        unscaled = [i for i, one in enumerate(channels) if one.unit == "counts" and is_ecg_name(one.name)]
+        return unscaled or possible
     return [
         index
         for index in possible
@@ -88,16 +106,4 @@ def ecg_channels(channels: Sequence[Channel]) -> list[int]:
 
 def is_unlabelled(channel: Channel) -> bool:
     """Whether an ECG lead has a placeholder for its unit."""
-    return channel.unit.lower() in (
-        "nu",
-        "au",
-        "a.u.",
-        "adu",
-        "adc",
-        "lsb",
-        "raw",
-        "n/a",
-        "na",
-        "-",
-        "?",
-    ) and (is_ecg_name(channel.name))
+    return bool(_PLACEHOLDER_UNIT.fullmatch(channel.unit)) and is_ecg_name(channel.name)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from . import labchart
 from .matlab_check import check_version_4, check_version_5
 from .options import ReadOptions
 from .refusal import library_errors
@@ -19,9 +20,10 @@ _MAX_ITEMS = 2048
 
 
 def read(path: Path, options: ReadOptions) -> Source:
-    return source_of(
-        path, "MATLAB", read_variables(path) | _physiobank_info(path.with_suffix(".info")), options
-    )
+    values = read_variables(path)
+    if values.keys() >= labchart.FIELDS:
+        return labchart.source_of_labchart(values)
+    return source_of(path, "MATLAB", values | _physiobank_info(path.with_suffix(".info")), options)
 
 
 def read_variables(path: Path) -> dict[str, Any]:

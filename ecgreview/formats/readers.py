@@ -13,7 +13,7 @@ from .wfdb_header import looks_like_header
 
 _HEAD_BYTES = 2**14
 # The version is followed by a date and a time, or where those were blanked by the first signal's name.
-_EDF = rb"\xffBIOSEMI|0 {7}[^\n]{160}((\d\d[.:/-]\d\d[.:/-]\d\d){2}|[^\n]{88}[^\n]{0,15}[A-DF-Za-df-z])"
+_EDF = rb"\xffBIOSEMI|0[ \0]{7}[^\n]{160}((\d\d[.:/-]\d\d[.:/-]\d\d){2}|[^\n]{88}[^\n]{0,15}[A-DF-Za-df-z])"
 _DICOM = rb".{128}DICM|[\x02\x08]\0[\0-\x20]\0([A-Z]{2}|[\0-\x40]\0\0\0)"  # with or without its preamble
 
 

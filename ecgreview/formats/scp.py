@@ -18,6 +18,7 @@ from .text_encoding import decode
 _POINTERS, _SUBJECT, _HUFFMAN, _LEADS, _QRS, _REFERENCE, _RHYTHM, _MEASURES = range(8)
 _SECTION_HEADER = 16
 _NOT_MEASURED = 29996
+_CHECKSUM_FAILS = "its checksum fails: it is corrupt, or its device does not follow the SCP-ECG standard"
 
 
 class _Block(NamedTuple):
@@ -40,7 +41,8 @@ class _Block(NamedTuple):
         if self.differences == 2 and len(values) > 1:
             values[1] -= values[0]
             values[1:] = values[1:].cumsum()
-        return values.cumsum() if self.differences else values
+        # Writers take differences in 16 bits, so one across the whole range wraps around.
+        return values.cumsum().astype(np.int16).astype(np.int64) if self.differences else values
 
 
 class _Complexes(NamedTuple):
@@ -53,7 +55,8 @@ class _Complexes(NamedTuple):
 
 
 def read(path: Path, options: ReadOptions) -> Source:
-    sections = _sections(read_whole(path))
+    notes: list[str] = []
+    sections = _sections(read_whole(path), notes)
     if _LEADS not in sections or not sections.keys() & {_RHYTHM, _REFERENCE}:
         raise Damaged("it has no section of leads, or none of samples")
     count, flags = sections[_LEADS][:2]
@@ -63,7 +66,7 @@ def read(path: Path, options: ReadOptions) -> Source:
     tables = scp_huffman.read_tables(sections[_HUFFMAN]) if _HUFFMAN in sections else []
     signals: list[np.ndarray] = []
     source = Source("SCP-ECG", [], stack_of(signals), identity=_identity(sections.get(_SUBJECT, b"")))
-    source.facts = _measures(sections.get(_MEASURES, b""))
+    source.notes, source.facts = notes, _measures(sections.get(_MEASURES, b""))
     if _RHYTHM in sections:
         step_nv, interval_us = _rhythm(sections, leads, bool(flags & 1), tables, signals, source.notes)
     else:
@@ -79,22 +82,37 @@ def read(path: Path, options: ReadOptions) -> Source:
     return source
 
 
-def _sections(data: bytes) -> dict[int, bytes]:
-    """Return each section's content, once the checksums have been verified."""
+def _sections(data: bytes, notes: list[str]) -> dict[int, bytes]:
+    """Return each section's content, once the checksums have been verified.
+
+    Tools that remove a name often leave the file's checksum stale, and then those of the other sections do.
+    """
     checksum, size, _, _, pointers_size = struct.unpack_from("<HIHHI", data)
     if size > len(data) and data[16:22] == b"SCPECG":
         raise Damaged(f"it is truncated: it claims {size:,} bytes and has {len(data):,}")
-    if binascii.crc_hqx(data[2:size], 0xFFFF) != checksum:
-        raise Damaged("its checksum fails: it is corrupt, or its device does not follow the SCP-ECG standard")
+    stale = binascii.crc_hqx(data[2:size], 0xFFFF) != checksum
     sections = {}
     pointers = data[6 + _SECTION_HEADER : 6 + pointers_size]
     for number, length, index in struct.iter_unpack("<HII", pointers[: len(pointers) // 10 * 10]):
         if length > _SECTION_HEADER and _POINTERS < number <= _MEASURES:
             section = data[index - 1 : index - 1 + length]
+            if stale and number != _SUBJECT and not _is_sound(section):
+                raise Damaged(_CHECKSUM_FAILS)
             if len(section) < length or struct.unpack_from("<H", section, 2) != (number,):
-                raise Damaged(f"its section {number} is not where its pointer says")
+                raise Damaged(
+                    _CHECKSUM_FAILS if stale else f"its section {number} is not where its pointer says"
+                )
             sections[number] = section[_SECTION_HEADER:]
+    if stale:
+        # A damaged pointer could hide a section, which only the pointers' own checksum would show.
+        if not _is_sound(data[6 : 6 + pointers_size]):
+            raise Damaged(_CHECKSUM_FAILS)
+        notes.append("The file's checksum fails, but the signal's hold: check the subject's data.")
     return sections
+
+
+def _is_sound(section: bytes) -> bool:
+    return binascii.crc_hqx(section[2:], 0xFFFF) == int.from_bytes(section[:2], "little")
 
 
 def _block(sections: dict[int, bytes], number: int, count: int) -> _Block:
@@ -135,11 +153,12 @@ def _rhythm(
     if subtracted or rhythm.bimodal:
         reference, complexes = _block(sections, _REFERENCE, len(leads)), _complexes(sections)
     factor, uneven = divmod(rhythm.interval_us, reference.interval_us)
-    if uneven or (factor != 1 and not rhythm.bimodal):
+    if uneven:
         raise Damaged("the rates of its rhythm and its reference beat do not fit each other")
     if factor > 1:
         notes.append(
-            f"The cart kept only one sample in {factor} outside the QRS, and the rest are interpolated."
+            f"The cart kept only one sample in {factor}{' outside the QRS' * rhythm.bimodal}, "
+            "and the rest are interpolated."
         )
     step_nv = math.gcd(rhythm.step_nv, reference.step_nv)
     origin = min(first for first, _, _ in leads)
@@ -150,7 +169,9 @@ def _rhythm(
             raise Damaged(f"lead {lead + 1} claims {length:,} samples in {len(rhythm.streams[lead]):,} bytes")
         shift = max(first - 1, 0)
         kept = (
-            _kept_times(length, [(a - shift, b - shift) for a, b in complexes.protected], factor)
+            _kept_times(
+                length, [(a - shift, b - shift) for a, b in complexes.protected if rhythm.bimodal], factor
+            )
             if factor > 1
             else range(length)
         )

@@ -78,6 +78,19 @@ def stack_of(signals: Sequence[np.ndarray]) -> Callable[[list[int]], Samples]:
     return open_
 
 
+def runs_of_blocks(
+    lengths: Sequence[int], starts_s: Sequence[float], fs_hz: float | None
+) -> list[tuple[float, float]]:
+    """The `runs_s` of blocks that were recorded apart. One whose start is unknown follows after a second."""
+    if len(lengths) < 2 or not fs_hz:
+        return []
+    runs = [(0.0, 0.0)]
+    for length, start_s in zip(lengths, starts_s[1:], strict=False):
+        stored_s, end_s = (at_s + length / fs_hz for at_s in runs[-1])
+        runs.append((stored_s, start_s - starts_s[0] if start_s - starts_s[0] >= end_s else end_s + 1))
+    return runs
+
+
 class WindowSamples:
     """Samples that a function fetches from the file on each read."""
 

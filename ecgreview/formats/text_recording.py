@@ -11,6 +11,7 @@ from ..recording import ArraySamples
 from .lead_names import is_ecg_name
 from .options import ReadOptions, split_names
 from .source import Channel, Damaged, Source, check_channel_count, read_whole
+from .text_devices import device_reader
 from .text_encoding import decode
 from .text_table import TextTable, parse_table
 from .text_values import compact, sample_values
@@ -23,19 +24,21 @@ _RATE = re.compile(
     rf"[\s:=,;\"']*{_VALUE}\s*(k(?=hz))?",
     re.I,
 )
-_BARE_RATE = re.compile(rf"(?<![-–\d.,]){_VALUE}\s*(?:Hz|samples?/s)", re.I)
+_BARE_RATE = re.compile(rf"(?<![-–\d.,]){_VALUE}\s*(?:Hz|hertz|samples?/s|sps\b)", re.I)
+_INTERVAL = re.compile(
+    rf"sampl\w*[ _-]?(?:interval|period)[ _]?[\[(]?([muµ]?s)?\w*[\])]?[\s:=,;\"']*{_VALUE} ?([muµ]?s)?", re.I
+)
 _FILTER = re.compile(r"filter|notch|pass|band|mains|line|cut", re.I)
 _UNIT = re.compile(r"(?:\bunits?\W+|\bin |[\[(])([muµμ�]?V|(?:milli|micro)?volts?)\b", re.I)
 _GENERIC_NAME = re.compile(
     r"(var|col(umn)?|unnamed:?|field|value|data|signal|amplitude|voltage)[ _]?\d*|\d+", re.I
 )
-_GLASGOW = re.compile(r"\s*(\d+\.\d +){6}\d+\s*\n.*\n.*\.map\d+")
 
 
 def read(path: Path, options: ReadOptions) -> Source:
     text = decode(read_whole(path))
-    if _GLASGOW.match(text):
-        return _glasgow_map(text)
+    if read_device := device_reader(text):
+        return read_device(text)
     table = parse_table(text)
     del text
     if table.column("r_sample", "beat_id") is not None:
@@ -53,6 +56,10 @@ def read(path: Path, options: ReadOptions) -> Source:
     check_channel_count(values.shape[1])
     blank = [""] * values.shape[1]
     labels, units = labels or blank, units or blank
+    if 6 < len(named := list(filter(None, labels))) < 16 and named == [
+        f"V{n + 1}" for n in range(len(named))
+    ]:
+        labels = [label and "column" for label in labels]  # as R names them, and no chest leads
     numbered = values[0][~np.isnan(values[0])]
     if len(numbered) > 2 and numbered[0] in (0, 1) and (np.diff(numbered) == 1).all() and not any(labels):
         values = values[1:]  # a header of column numbers, as pandas writes it
@@ -61,18 +68,27 @@ def read(path: Path, options: ReadOptions) -> Source:
         "text", [], lambda picked: ArraySamples(compact(values[:, columns][:, picked])), notes=notes
     )
     remarks = "\n".join(table.comments)
+    timed = [
+        column
+        for column, label in enumerate(labels)
+        if column in clocks
+        or TIME_NAME.fullmatch(label)
+        or (column < 2 <= len(labels) and rises_steadily(values[:, column]))
+    ]
     fs_hz = _stated_rate(remarks)
-    columns = []
-    for column, (label, unit) in enumerate(zip(labels, units, strict=True)):
-        counts = column < 2 <= len(labels) and rises_steadily(values[:, column])
-        if column in clocks or counts or TIME_NAME.fullmatch(label):
-            if step := re.fullmatch(rf"{_VALUE} ?sec", unit):  # PhysioBank's column of sample numbers
-                fs_hz = fs_hz or round(1 / float(step[1].replace(",", ".")), 2)
-            elif not (fs_hz or (label and COUNTER_NAME.fullmatch(label))):
-                unit_s = 1.0 if column in clocks else seconds_per_unit(f"{label} {unit}")
-                fs_hz = rate_from_times(source, values[:, column], unit_s)
-        elif column not in words and not np.isnan(values[:, column]).all():
-            columns.append(column)
+    for column in sorted(timed, key=clocks.__contains__):  # a device's own count beats a computer's clock
+        label, unit = labels[column], units[column]
+        if step := re.fullmatch(rf"{_VALUE} ?sec", unit):  # PhysioBank's column of sample numbers
+            fs_hz = fs_hz or round(1 / float(step[1].replace(",", ".")), 2)
+        elif not (label and COUNTER_NAME.fullmatch(label)):
+            unit_s = 1.0 if column in clocks else seconds_per_unit(f"{unit} {label}")
+            if fs_hz := rate_from_times(source, values[:, column], unit_s, fs_hz):
+                break
+    columns = [
+        column
+        for column in range(len(labels))
+        if column not in timed and column not in words and not np.isnan(values[:, column]).all()
+    ]
     if not columns:
         raise Damaged("it is text, but has no column of samples")
     stated = _UNIT.search(remarks)
@@ -104,6 +120,8 @@ def _stated_rate(remarks: str) -> float | None:
     if match := _RATE.search(remarks):
         grouped = re.fullmatch(r"[1-9],000", match[2])
         return float(match[2].replace(",", "" if grouped else ".")) * (1000 if match[1] or match[3] else 1)
+    if (match := _INTERVAL.search(remarks)) and (unit_s := seconds_per_unit(match[1] or match[3] or "")):
+        return round(1 / (float(match[2].replace(",", ".")) * unit_s), 6)
     bare = [_BARE_RATE.findall(line) for line in remarks.splitlines() if not _FILTER.search(line)]
     rates = {float(rate.replace(",", ".")) for line in bare for rate in line}
     return rates.pop() if len(rates) == 1 and min(rates) >= 100 else None
@@ -145,19 +163,3 @@ def _apply_opensignals(channels: list[Channel], remarks: str, columns: list[int]
             name = "ECG" if ecg else sensors.get(column, column)
             found.append(Channel(name, device["sampling rate"], "mV", span_mv / levels, levels / 2, ecg))
     channels[:] = [found[column] for column in columns]
-
-
-def _glasgow_map(text: str) -> Source:
-    """One averaged beat of a Dalhousie map: sample, ms, flags, RA, LA, LL and the nodes, in µV."""
-    lines = text.split("\n")
-    values = np.loadtxt(lines[4:], ndmin=2)
-    step_ms, *_, n_samples = map(float, lines[0].split())
-    names = ["RA", "LA", "LL", *(f"E{node:03}" for node in range(1, values.shape[1] - 5))]
-    return Source(
-        "Glasgow map",
-        [Channel(name, 1000 / step_ms, "uV") for name in names],
-        lambda picked: ArraySamples(compact(values[:, 3:][:, picked])),
-        whole_share=min(len(values) / n_samples, 1),
-        identity={"comments": lines[1]},
-        facts={"single_beat": True},
-    )

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .source import Damaged
+from .text_devices import device_reader
 from .text_encoding import decode
 from .text_table import parse_table
 
@@ -18,6 +19,8 @@ def holds_samples(path: Path) -> bool:
     """Whether some column, or row, moves as a signal does: up and down, and by little at each step."""
     with path.open("rb") as file:
         text, whole = decode(file.read(_LOOKED_AT_BYTES)), not file.read(1)
+    if device_reader(text):
+        return True
     if not whole and text.count("\n") < 50:
         return len(re.findall(r"\d", text)) > len(text) / 4  # leads in rows, or a very wide map
     try:

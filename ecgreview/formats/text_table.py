@@ -187,7 +187,7 @@ def _find_start(head: list[list[str]], usual: int) -> tuple[int | None, int | No
 def _is_units(row: list[str]) -> bool:
     in_volts = sum(bool(mv_per_unit(cell)) and cell != "V" for cell in row)  # V is a lead's name too
     known = all(_UNIT.fullmatch(cell) or mv_per_unit(cell) for cell in row)
-    return any(row) and (known or in_volts >= len(row) / 3)
+    return any(row) and (known or in_volts >= min(len(row) / 3, 2) or "no_units" in row)
 
 
 def _commented_header(remarks: list[str], dialect: Dialect, width: int) -> list[str]:

@@ -11,7 +11,7 @@ from .text_table import CLOCK
 TIME_NAME = re.compile(
     r"(elapsed|rel(ative)?|abs(olute)?|sample|clock|date)?[ _]?"
     r"(time(stamps?|s)?|t|tm|ts|zeit|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|s|secs?|seconds|ms|msec|millis\w*)"
-    r"([ _/].*| ?[\[(].*|ms|s|sec)?",
+    r"([ _/].*| ?[\[(].*|ms|s|sec)?|.*time_?stamp.*",
     re.I,
 )
 COUNTER_NAME = re.compile(
@@ -69,15 +69,34 @@ def rises_steadily(values: np.ndarray) -> bool:
     return len(steps) > 4 and bool((steps >= 0).all() and (steps > 0).mean() > 0.2)
 
 
-def rate_from_times(source: Source, times: np.ndarray, unit_s: float | None) -> float | None:
-    """Return the rate, and tell `source` its gaps, or else why the times give no rate."""
+def rate_from_times(
+    source: Source, times: np.ndarray, unit_s: float | None, stated_hz: float | None = None
+) -> float | None:
+    """Return the rate, and tell `source` its gaps, or else why the times give no rate.
+
+    A rate that the file states wins, and the gaps count only if the times agree with it.
+    """
     try:
-        fs_hz, source.runs_s, read_as_s = _timing(times.astype(float), unit_s) or (None, [], 1.0)
-        if unit_s is None and read_as_s != 1:
-            source.notes.append(f"The times name no unit. Read as ms, they give {fs_hz:g} Hz (--fs).")
+        timing = _timing(times.astype(float), unit_s)
     except _UnevenTimes as uneven:
-        fs_hz, source.why_no_rate = None, str(uneven)
+        timing, source.why_no_rate = None, str(uneven)
+    if timing is None:
+        return stated_hz
+    fs_hz = stated_hz or timing.fs_hz
+    if abs(timing.fs_hz / fs_hz - 1) < 0.01:
+        source.runs_s = [(at_s * timing.fs_hz / fs_hz, clock_s) for at_s, clock_s in timing.runs_s]
+    if unit_s is None and timing.unit_s != 1 and not stated_hz:
+        unit = {1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}[timing.unit_s]
+        source.notes.append(f"The times name no unit. Read as {unit}, they give {fs_hz:g} Hz (--fs).")
     return fs_hz
+
+
+def _unit_of(first: float, step: float) -> float:
+    """Times without a unit are seconds or ms, or finer where they count from an epoch such as 1970."""
+    for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
+        if step * unit_s < _LONGEST_STEP_S and (unit_s >= 1e-3 or first * unit_s > 1e8):
+            return unit_s
+    raise _UnevenTimes("has times without a unit")
 
 
 def _timing(times: np.ndarray, unit_s: float | None) -> _Timing | None:
@@ -95,7 +114,7 @@ def _timing(times: np.ndarray, unit_s: float | None) -> _Timing | None:
     if unit_s is None:
         if np.allclose(steps, 1):
             return None
-        unit_s = 1.0 if min(steps.mean(), tick) < _LONGEST_STEP_S else 1e-3
+        unit_s = _unit_of(times[0], min(steps.mean(), tick))
     whole = np.allclose(steps, tick * np.rint(steps / tick), atol=tick / 20)
     exact = whole and np.mean(np.abs(steps - tick) < tick / 20) > 0.98
     starts = [0, *(np.flatnonzero(steps > (1.5 if exact else 4) * tick) + 1).tolist()]

@@ -5,11 +5,14 @@ import warnings
 import numpy as np
 
 _PREFIX_MV = {"": 1e3, "m": 1.0, "milli": 1.0, "u": 1e-3, "micro": 1e-3, "n": 1e-6, "nano": 1e-6}
+_SPELLINGS = {"ƒêv": "uv", "mkv": "uv", "мкв": "uv", "мв": "mv", "mvs": "mv"}
+"""The first is Shift JIS read as Western text."""
 
 
 def mv_per_unit(unit: str) -> float | None:
     """Return the size of a unit in mV, or None where it is not a voltage."""
     text = unit.strip(" []()'\"").lower().replace("â", "")
+    text = _SPELLINGS.get(text, text)
     for micro in "µμ�?":
         text = text.replace(micro, "u")
     for volt in ("volts", "volt", "v"):

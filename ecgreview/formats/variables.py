@@ -15,7 +15,7 @@ from .source import Channel, Damaged, Source, check_channel_count
 from .time_column import TIME_NAME, rate_from_times, rises_steadily, seconds_per_unit
 
 _RATE = r"fs(hz)?|sr|srate|freq|frequency|sfreq|rate|fsample|sampl(e|ing)(rate|freq|frequency)(hz)?"
-_NAMES = r"leads?|(lead|channel|chan|ch|sig|signal)(names?|labels?)|labels?|desc|names|channels"
+_NAMES = r"leads?|(lead|channel|chan|ch|sig|signal)(names?|labels?)|labels?|desc|names?|titles?|channels"
 _MIN_SAMPLES = 100
 
 
@@ -24,6 +24,26 @@ class Variables:
 
     def __init__(self, values: Mapping[str, Any]) -> None:
         self.values = {name: np.squeeze(np.asarray(value)) for name, value in values.items()}
+        self._gathered: set[str] = set()
+        self._gather()
+
+    def _gather(self) -> None:
+        """Join the items of cells and arrays of structures, such as `ch.1.name` and `ch.2.name`.
+
+        Vectors may as well be trials or subjects, so they are joined only where they are named as leads.
+        """
+        groups: dict[str, list[str]] = {}
+        for name in self.values:
+            groups.setdefault(re.sub(r"\.\d+(?=(\.\w+)?$)", "", name), []).append(name)
+        for ndim in (0, 1):
+            for name, parts in groups.items():
+                items = [self.values[part] for part in parts]
+                kinds = {(item.shape, item.dtype.kind in "iuf") for item in items}
+                if len(items) < 2 or len(kinds) > 1 or items[0].ndim != ndim:
+                    continue
+                if not ndim or any(map(is_ecg_name, self.texts(_NAMES, name, len(items)))):
+                    self.values = {name: np.stack(items, axis=-1), **self.values}
+                    self._gathered.update(parts if ndim else [name])
 
     def find(self, pattern: str, near: str) -> np.ndarray | None:
         """Find a value by its last name, preferring one in the same structure as `near`."""
@@ -54,6 +74,7 @@ class Variables:
             name
             for name, value in self.values.items()
             if value.dtype.kind in "iuf"
+            and name not in self._gathered
             and value.ndim in (1, 2)
             and max(value.shape) >= _MIN_SAMPLES
             and not (value.ndim == 1 and rises_steadily(value.astype(float)) and not is_ecg_name(name))
@@ -67,7 +88,7 @@ def source_of(path: Path, format: str, values: Mapping[str, Any], options: ReadO
     name, array, names = _choose(path, variables, options)
     if array.ndim == 1:
         array = array[:, None]
-    elif array.shape[0] < array.shape[1] or name.endswith("potvals"):
+    elif _has_leads_in_rows(variables, name, array):
         array = array.T
     source = Source(format, [], lambda picked: _samples(array, picked))
     fs_hz = _rate(variables, name)
@@ -103,6 +124,14 @@ def source_of(path: Path, format: str, values: Mapping[str, Any], options: ReadO
     age, sex = variables.numbers("age", name, 1, 0)[0], variables.texts("sex|gender", name, 1)
     source.identity = {"age": f"{age:g}" if age > 0 else "", "sex": sex_letter("".join(sex))}
     return source
+
+
+def _has_leads_in_rows(variables: Variables, name: str, array: np.ndarray) -> bool:
+    """A map of one beat may have more leads than samples, so a list of names decides before the shape."""
+    named = [len(variables.texts(_NAMES, name, count)) == count for count in array.shape]
+    if named[0] != named[1]:
+        return named[0]
+    return array.shape[0] < array.shape[1] or name.endswith("potvals")
 
 
 def _samples(array: np.ndarray, picked: list[int]) -> Samples:

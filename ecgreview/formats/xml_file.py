@@ -13,6 +13,8 @@ from .source import Damaged, read_whole
 from .text_encoding import decode
 
 _MAX_ELEMENTS = 3_000_000
+_NOT_XML = re.compile(r"[\1-\x08\x0b\x0c\x0e-\x1f](?![-\d ]*\d)|&#(?:x0*1?[\da-fA-F]|0*[12]?\d|0*3[01]);")
+"""Control characters, which carts let into their free text. Among numbers they are damage."""
 
 
 def read_xml(path: Path) -> Element:
@@ -20,6 +22,7 @@ def read_xml(path: Path) -> Element:
     declared = re.search(rb"""encoding\s*=\s*["']([\w.-]+)""", data[:200])
     text = decode(data, declared[1].decode() if declared else "")
     text = re.sub(r"<\?xml\s[^>]*\?>", "", text, count=1).strip()
+    text = _NOT_XML.sub(" ", text)
     if text.count("<") - text.count("</") > _MAX_ELEMENTS:
         raise Damaged(f"it has more than {_MAX_ELEMENTS:,} XML elements")
     try:

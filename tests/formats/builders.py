@@ -185,10 +185,10 @@ def scp(path, values, coding=None, differences=0, reference=None, centres=(), fa
         sections[4] += b"".join(struct.pack("<II", start + 1, stop) for start, stop in protected)
         sections[5] = block(reference.astype(int), 2000, 0)
     if factor > 1:
-        parts = np.split(values, np.ravel(protected))
+        parts = np.split(values, np.ravel(protected).astype(int))
         parts[::2] = [np.rint(p.reshape(-1, factor, 2).mean(axis=1)).astype(int) for p in parts[::2]]
         values = np.concatenate(parts)
-    sections[6] = block(values, 2000 * factor, factor > 1)
+    sections[6] = block(values, 2000 * factor, bool(protected))
 
     def section(number, content):
         content += b"\0" * (len(content) % 2)

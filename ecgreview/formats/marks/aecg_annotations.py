@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from ...recording import Recording
-from ..aecg import rhythm_series, seconds
+from ..aecg import is_stamp, rhythm_series, seconds, start_s
 from ..imported import ImportedMarks
 from ..xml_file import attribute_of, read_xml, text_of
 from .collector import BOUNDS, KIND, SIGNATURE, Beat, Collector
@@ -45,14 +45,14 @@ def has_marks(path: Path) -> bool:
 def read(path: Path, recording: Recording) -> ImportedMarks:
     series = rhythm_series(read_xml(path))
     heads = series.findall("component/sequenceSet/component/sequence/value/head")
-    first_s = min(seconds(head, "start time") for head in heads)
+    first_s = min(map(start_s, heads))
     collector = Collector(recording)
     collector.own = text_of(series, "subjectOf/annotationSet//softwareName").startswith(SIGNATURE)
     # Absolute and relative times both count from the series' start, whichever of them its samples use.
-    absolute = not heads[0].get("unit")
+    absolute = is_stamp(heads[0])
     low = series.find("effectiveTime/low[@value]")
     origins = {
-        "TIME_ABSOLUTE": first_s if absolute or low is None else seconds(low, "start time") + first_s,
+        "TIME_ABSOLUTE": first_s if absolute or low is None else start_s(low) + first_s,
         "TIME_RELATIVE": 0 if absolute else first_s,
     }
 
