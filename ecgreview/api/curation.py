@@ -1,6 +1,8 @@
 """The part of `Review` that concerns several readers."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -50,13 +52,25 @@ class Curation:
     def reopen(self, reason: str) -> None:
         self.ledger.edit(readings.reopen, reason, fixed=True)
 
-    def snapshot_of(self, reading: str) -> Snapshot:
+    def use_leading_reading(self) -> str:
+        """Go to the reading that stands for the project where nobody names one. Return what to say of it.
+
+        That is the latest adjudication, or else `main` if it holds work, or else the first that does.
+        """
+        worked = [own for own in map(self.snapshot_of, self.readings) if readings.holds_work(own)]
+        settling = [own for own in worked if "adjudication" in own.values]
+        settling.sort(key=lambda own: own.signed_off)
+        self.use_reading(settling[-1].reading if settling else worked[0].reading if worked else MAIN_READING)
+        others = ", ".join(own.reading for own in worked if own.reading != self.reading)
+        return f"The results are those of the reading {self.reading}, and not of {others}." if others else ""
+
+    def snapshot_of(self, reading: str, n_edits: int | None = None) -> Snapshot:
         if reading == AUTOMATIC:
-            main = self.ledger.snapshot_of(MAIN_READING)
-            return Snapshot.of(main.stored, main.analysis, AUTOMATIC)
+            main = self.ledger.snapshot_of(MAIN_READING, n_edits)
+            return replace(Snapshot.of(main.stored, main.analysis, AUTOMATIC), edits=main.edits)
         if reading not in self.readings:
             raise EditError(f"there is no reading {reading!r}: use {', '.join([AUTOMATIC, *self.readings])}")
-        return self.ledger.snapshot_of(reading)
+        return self.ledger.snapshot_of(reading, n_edits)
 
     def comparison(self, first: str, second: str, recording: str = "") -> Comparison:
         return compare(self.snapshot_of(first), self.snapshot_of(second), recording)
@@ -79,10 +93,12 @@ class Curation:
         self.ledger.start_reading(name, adjudication.start_adjudication, *pair, tolerances_ms or {})
 
     def adjudicated_pair(self) -> tuple[Snapshot, Snapshot]:
+        """The two readings as they were when this adjudication began."""
         about = self.ledger.snapshot.values.get("adjudication")
         if about is None:
             raise EditError("this reading is no adjudication")
-        return self.snapshot_of(about["first"]), self.snapshot_of(about["second"])
+        n_first, n_second = about.get("n_edits", (None, None))
+        return self.snapshot_of(about["first"], n_first), self.snapshot_of(about["second"], n_second)
 
     def disputes(self) -> dict[int, str]:
         """The beats that are still to be settled, each with the reason."""
@@ -117,7 +133,12 @@ class Curation:
     def audit_trail(self) -> dict[str, list[Any]]:
         """Every change with before and after, undone ones too. A blind reading shows only its own."""
         snapshot = self.ledger.snapshot
-        return audit_table(snapshot.edits if snapshot.blind else list(self.ledger.keeper.edits))
+        if not snapshot.blind:
+            return audit_table(list(self.ledger.keeper.edits))
+        # What a reading's first edits replace is the automatic marks.
+        opening = len(list(takewhile(lambda edit: edit.kind == "fixed", snapshot.edits)))
+        hidden = [replace(edit, beats=()) for edit in snapshot.edits[:opening]]
+        return audit_table([*hidden, *snapshot.edits[opening:]])
 
     def verify(self, progress: Progress = silent) -> list[str]:
         """Replay the log and check the samples' hash. Return the faults, of which there should be none."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ..errors import EditError
 from ..project.keeper import Keeper
-from ..review.edit import MAIN_READING, Edit, EditKind, Proposal
+from ..review.edit import MAIN_READING, Edit, EditKind, Proposal, readers_edits
 from ..review.reading import Reading, repetition, reversal
 from ..review.readings import AUTOMATIC
 from ..review.snapshot import SignalCache, Snapshot
@@ -57,10 +57,13 @@ class Ledger:
             self._readings[name].play([edit for edit in self.keeper.edits if edit.reading == name])
         return self._readings[name]
 
-    def snapshot_of(self, reading: str) -> Snapshot:
-        """Any reading as it is now. One without edits is the automatic marks."""
+    def snapshot_of(self, reading: str, n_edits: int | None = None) -> Snapshot:
+        """Any reading as it is now, or was after so many edits. One without edits is the automatic marks."""
         with self.lock:
             state, analyses = self._state(reading), self.keeper.analyses
+            if n_edits is not None and (later := readers_edits(state.edits)[n_edits:]):
+                earlier, state = state.edits[: state.edits.index(later[0])], Reading(analyses[0])
+                state.play(earlier)
             adopted = state.values.get("analysis")
             analysis = next((a for a in analyses if adopted and a.id == adopted), analyses[0])
             identity = {} if state.values.get("reading", {}).get("blind") else self.keeper.identity

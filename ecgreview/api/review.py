@@ -55,9 +55,11 @@ class Review(Curation):
         return asdict(self.snapshot.settings)
 
     def samples(self, start: int = 0, stop: int | None = None, filtered: bool = False) -> np.ndarray:
-        """Samples × leads in mV, with NaN where there is none."""
+        """Samples × leads in mV, with NaN where there is none. The bounds work as in a slice."""
         source = self.snapshot.signal if filtered else self.snapshot.recording
-        return np.array(source.read(start, self.snapshot.stored.n_samples if stop is None else stop))
+        bounds = (None if bound is None else beat_edits.whole_sample(bound) for bound in (start, stop))
+        start, stop, _ = slice(*bounds).indices(self.snapshot.stored.n_samples)
+        return np.array(source.read(start, max(start, stop)))
 
     def table(self) -> dict[str, np.ndarray]:
         """The columns of the beat table, with NaN for what cannot be measured."""
@@ -111,6 +113,8 @@ class Review(Curation):
         """Carry a beat's marks to the beats like it, within a stretch of samples. Return their number."""
         from ..review.spread import plan_spread
 
+        if stretch is not None:
+            stretch = beat_edits.whole_sample(stretch[0]), beat_edits.whole_sample(stretch[1])
         plan = plan_spread(self.snapshot, beat, stretch)
         self.ledger.edit(apply_spread, plan)
         return len(plan.ids)
@@ -159,13 +163,15 @@ class Review(Curation):
         wanted = Settings.from_dict(self.settings | settings)
         if any(getattr(wanted, name) != self.settings[name] for name in MARKING):
             self.adopt(self.run_analysis(wanted))
-        self.ledger.edit(value_edits.change_settings, settings)
+        if asdict(wanted) != self.settings:
+            self.ledger.edit(value_edits.change_settings, {name: getattr(wanted, name) for name in settings})
 
     def run_analysis(self, settings: Settings | None = None, progress: Progress = silent) -> Analysis:
         """Mark the recording without changing the review, so on any thread."""
         from ..signal.pipeline import analyse
 
         snapshot = self.snapshot
+        adoption.check_adoptable(snapshot)
         leads = range(len(snapshot.stored.leads))
         excluded = tuple(index for index in leads if snapshot.lead_repair(index)["excluded"])
         return analyse(snapshot.recording, settings or snapshot.settings, progress, excluded)
@@ -176,10 +182,12 @@ class Review(Curation):
                 self.ledger.set_base(analysis)
                 return
             title = f"Analyse again ({CHOICES['method'][analysis.settings.method]})"
+            adoption.check_adoptable(self.snapshot)
+            kept = next((known for known in self.ledger.keeper.analyses if known.id == analysis.id), analysis)
             try:
                 self.ledger.keep_analysis(analysis)
             finally:
-                self.ledger.edit(adoption.adopt, analysis, title)
+                self.ledger.edit(adoption.adopt, analysis, kept.settings, title)
 
     def import_marks(self, path: str | Path) -> None:
         """Take the marks of an annotation file or a beat table as the reader's own."""

@@ -92,12 +92,14 @@ def _is_done(job: Job, made_from: str) -> bool:
         return False
 
 
-def _write_tables(job: Job, review: Review, summary: dict[str, Any]) -> tuple[str, tuple[str, ...]]:
+def _write_tables(
+    job: Job, review: Review, summary: dict[str, Any], note: str = ""
+) -> tuple[str, tuple[str, ...]]:
     """Return the outcome's message and notes."""
     snapshot = review.snapshot
     write_table(job.table, review.fresh_table(snapshot))
     write_json(job.summary, summary)
-    notes = [*summary["notes"], limb_warning(snapshot)]
+    notes = [note, *summary["notes"], limb_warning(snapshot)]
     n_beats = len(snapshot.beats)
     return f"{n_beats or 'no'} beat{'s' * (n_beats != 1)}", tuple(dict.fromkeys(filter(None, notes)))
 
@@ -111,7 +113,8 @@ def _from_kept(job: Job, given: Review, progress: Progress) -> Outcome:
             return job.failed(f"{job.project} holds edits of another recording: use another --out")
         if job.anonymous and kept.identity:
             return job.failed(f"{job.project} holds edits and is not anonymous: analyse it to another --out")
-        beats, notes = _write_tables(job, review, review.summary_of(review.snapshot, progress))
+        which = review.use_leading_reading()
+        beats, notes = _write_tables(job, review, review.summary_of(review.snapshot, progress), which)
         if unused := [name for name, value in job.settings.items() if review.settings[name] != value]:
             notes = (f"The project's own settings hold, and not those given for {', '.join(unused)}.", *notes)
         message = f"{job.project.name} holds edits, so it is kept and the tables are written from it; {beats}"
@@ -128,6 +131,7 @@ def _from_project(job: Job, progress: Progress) -> Outcome:
             return _from_kept(job, review, progress)
         if in_place and job.anonymous and keeper.identity:
             return job.failed("an anonymous copy cannot replace it: use another --out")
+        review.use_leading_reading()
         if not in_place:
             _refuse_if_open(job.project)
             job.summary.unlink(missing_ok=True)
@@ -135,10 +139,12 @@ def _from_project(job: Job, progress: Progress) -> Outcome:
             keeper.save_copy(job.project, caches, job.anonymous, part(progress, 0.2, 0.5), over_work=edited)
         changed = {name: value for name, value in job.settings.items() if review.settings[name] != value}
     with load_project(job.project, _BATCH_READER, read_only=not changed) as review:
+        which = review.use_leading_reading()
         if changed:
             review.configure(**changed)
             review.save(progress=part(progress, 0.5, 0.9))
-        beats, notes = _write_tables(job, review, review.summary_of(review.snapshot, part(progress, 0.9, 1)))
+        summary = review.summary_of(review.snapshot, part(progress, 0.9, 1))
+        beats, notes = _write_tables(job, review, summary, which)
         if job.electrodes:
             notes = ("A project keeps its own electrode positions.", *notes)
         return Outcome(job.source, job.name, "analysed", f"{beats}, with the project's own marks", notes)

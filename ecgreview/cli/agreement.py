@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from ..api.opening import load_project
+from ..export.guard import check_target
 from ..export.tables import write_table
 from ..measures.agreement import Comparison, agreement
 from ..review.scheme import Scheme
@@ -26,6 +27,7 @@ def show(comparison: Comparison, scheme: Scheme, args: argparse.Namespace) -> No
         else agreement_markdown(result, args.first, args.second, scheme)
     )
     if args.beats:
+        check_target(args.beats)
         write_table(args.beats, comparison.table())
 
 

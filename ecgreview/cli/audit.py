@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..api.opening import load_project
 from ..errors import FileError
+from ..export.guard import check_target
 from ..export.tables import write_table
 from ..review.audit import audit_table
 
@@ -18,6 +19,7 @@ def run(args: argparse.Namespace) -> int:
     out = args.out or args.project.with_suffix(".audit.csv")
     if out.suffix.lower() != ".csv":
         raise FileError(out, "the audit trail is a table: end its name in .csv")
+    check_target(out)
     with load_project(args.project, read_only=True) as review:
         write_table(out, audit_table(review.ledger.keeper.edits))
     print(f"wrote {out}")

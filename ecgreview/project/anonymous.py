@@ -18,7 +18,7 @@ from .writing import Contents
 REMOVED = "[removed]"
 _FIRST_EDIT = datetime(2000, 1, 1, tzinfo=UTC)
 _TOO_COMMON = ("sex", "age")
-_FREE_TEXT = ("conclusion", "text", "reason", "source", "title", "file")
+_FREE_TEXT = ("conclusion", "text", "reason", "source", "title", "file", "disputes")
 _DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}"
 _FILE_NAME = r"(?<=^Import ).+"
 
@@ -79,7 +79,9 @@ class Scrubber:
             return self.time(value)
         if key in _FREE_TEXT:
             return self.text(value)
-        return self._readers.get(value, value) if key == "reader" else self.reading(value)
+        if key in ("first", "second"):
+            return self.reading(value)
+        return self._readers.get(value, value) if key == "reader" else value
 
     def edit(self, edit: Edit) -> Edit:
         beats = tuple(

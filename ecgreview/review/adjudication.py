@@ -7,10 +7,11 @@ import numpy as np
 
 from ..errors import EditError
 from ..signal.analysis import MARK_KINDS, NO_SAMPLE
-from .adoption import SAME_BEAT_S, in_order
-from .beats import Beats, Origin, Presence, new_beat_ids
-from .edit import Proposal
+from .adoption import SAME_BEAT_S
+from .beats import Beats, Origin, Presence, as_ids, new_beat_ids
+from .edit import BeatChange, Proposal, readers_edits
 from .matching import match_beats
+from .order import out_of_order
 from .readings import changes_between, shared_values
 from .snapshot import Snapshot
 from .value_edits import set_values
@@ -33,6 +34,11 @@ class Dispute:
 def disputes(snapshot: Snapshot) -> list[Dispute]:
     """Settled ones too, in the order of time."""
     return [Dispute(*row) for row in snapshot.values.get("adjudication", {}).get("disputes", ())]
+
+
+def check_tolerances(tolerances_ms: Mapping[str, float]) -> None:
+    if not all(isinstance(ms, int | float | np.number) and ms >= 0 for ms in tolerances_ms.values()):
+        raise EditError("each tolerance must be a number of ms, 0 or more")
 
 
 def _kinds(first: Snapshot, second: Snapshot) -> list[str]:
@@ -76,8 +82,22 @@ def _differences(
     return why
 
 
-def _ordered_around(beats: Beats, proposal: Proposal, ids: np.ndarray) -> Proposal:
-    return replace(proposal, beats=in_order(beats, proposal.beats, dict.fromkeys(MARK_KINDS, ids)))
+def _making_room(beats: Beats, beat_id: int) -> tuple[BeatChange, ...]:
+    """Clear the marks that a settled beat puts out of order. A disputed neighbour may yet go, and waits."""
+    row = beats.row(beat_id)
+    near = np.arange(max(row - 1, 0), min(row + 2, len(beats)))
+    near = near[~beats["disputed"][near]]
+    marks = np.column_stack([beats.mark(kind)[near] for kind in MARK_KINDS])
+    is_r, is_own = np.array(MARK_KINDS) == "r", (near == row)[:, None]
+    wrong = out_of_order(np.where(is_own | is_r, marks, NO_SAMPLE), np.broadcast_to(is_r, marks.shape))
+    wrong |= out_of_order(np.where(wrong, NO_SAMPLE, marks), is_own | is_r)
+    return tuple(
+        change
+        for k, kind in enumerate(MARK_KINDS)
+        for change in beats.changes(
+            beats.ids[near[wrong[:, k]]], {f"mark/{kind}": NO_SAMPLE, f"origin/{kind}": Origin.AUTO}
+        )
+    )
 
 
 def start_adjudication(
@@ -86,6 +106,7 @@ def start_adjudication(
     """Beats within the tolerances take the mean. The others are disputed, and start as the first has them."""
     if first.reading == second.reading:
         raise EditError("adjudication needs two different readings")
+    check_tolerances(tolerances_ms)
     one, other = first.beats, second.beats
     a, b = match_beats(one.r, other.r, SAME_BEAT_S * first.stored.fs_hz)
     why = _differences(first, a, second, b, TOLERANCES_MS | dict(tolerances_ms))
@@ -112,7 +133,8 @@ def start_adjudication(
         f"exclusion/{k}": v for one_of in (first, second) for k, v in one_of.under("exclusion").items()
     }
     values = shared_values(first) | stretches | {"reading": {"start": "auto", "blind": False}}
-    values["adjudication"] = {"first": first.reading, "second": second.reading, "disputes": rows}
+    about = {"first": first.reading, "second": second.reading, "disputes": rows}
+    values["adjudication"] = about | {"n_edits": [len(readers_edits(own.edits)) for own in (first, second)]}
     proposal = set_values(pristine, f"Start to adjudicate {first.reading} and {second.reading}", values)
     return replace(proposal, beats=changes_between(pristine.beats, target))
 
@@ -121,6 +143,7 @@ def settle(snapshot: Snapshot, first: Snapshot, second: Snapshot, beat_id: int, 
     """Take one reading's version of a beat, or the mean. A reading without the beat deletes it."""
     if choice not in CHOICES:
         raise EditError(f"a dispute cannot be settled by {choice!r}: use {', '.join(CHOICES)}")
+    beat_id = int(as_ids(beat_id).item())
     dispute = next((d for d in disputes(snapshot) if d.beat_id == beat_id), None)
     if dispute is None:
         raise EditError("the readings agree on this beat")
@@ -145,4 +168,4 @@ def settle(snapshot: Snapshot, first: Snapshot, second: Snapshot, beat_id: int, 
         seen = (kind in MARK_KINDS) | (columns[f"mark/{kind}"] != NO_SAMPLE)
         columns[f"origin/{kind}"] = np.maximum(columns[f"origin/{kind}"], seen * Origin.CONFIRMED)
     changes = snapshot.beats.changes(beat_id, {**columns, "presence": Presence.PRESENT, "disputed": False})
-    return _ordered_around(snapshot.beats, Proposal(title, changes, focus=beat_id), np.array([beat_id]))
+    return Proposal(title, changes + _making_room(snapshot.beats.applied(changes), beat_id), focus=beat_id)

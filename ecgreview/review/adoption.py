@@ -1,17 +1,20 @@
 """Taking another analysis, or marks from a file, into a reading."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..errors import EditError
 from ..formats.imported import ImportedMarks
+from ..settings import Settings
 from ..signal.analysis import MARK_KINDS, NO_SAMPLE, Analysis
 from .beats import Beats, Origin, Presence, analysis_columns, new_beat_ids
 from .edit import BeatChange, Proposal, ValueChange
 from .matching import match_beats
 from .order import out_of_order
 from .snapshot import Snapshot
+from .value_edits import set_values
 
 SAME_BEAT_S = 0.15
 
@@ -43,7 +46,28 @@ def in_order(beats: Beats, changes: tuple[BeatChange, ...], fixed_ids: Any = Non
     return changes + after.changes(after.ids, {f"mark/{k}": marks[:, i] for i, k in enumerate(MARK_KINDS)})
 
 
-def adopt(snapshot: Snapshot, analysis: Analysis, title: str) -> Proposal:
+def check_adoptable(snapshot: Snapshot) -> None:
+    if snapshot.signed_off:
+        raise EditError("this reading is signed off: reopen it to change it")
+    if not snapshot.takes_automatic_marks:
+        raise EditError("this reading does without automatic marks, so it is not analysed again")
+    if snapshot.beats["disputed"].any():
+        raise EditError("settle every disputed beat before analysing again")
+
+
+def _adopted_values(snapshot: Snapshot, analysis: Analysis, kept: Settings) -> tuple[ValueChange, ...]:
+    """Analyses with the same marks are kept once, so the kept one may have other settings."""
+    values: dict[str, Any] = {
+        f"setting/{name}": value
+        for name, value in asdict(analysis.settings).items()
+        if value != getattr(kept, name) and f"setting/{name}" not in snapshot.values
+    }
+    if analysis.id != snapshot.analysis.id:
+        values["analysis"] = analysis.id
+    return set_values(snapshot, "", values).values
+
+
+def adopt(snapshot: Snapshot, analysis: Analysis, kept: Settings, title: str) -> Proposal:
     """Replace what is automatic. A beat that a reader touched survives, and a deleted one stays deleted."""
     beats, r = snapshot.beats, analysis.marks["r"]
     has_marks = beats.highest_origin != Origin.AUTO
@@ -73,13 +97,14 @@ def adopt(snapshot: Snapshot, analysis: Analysis, title: str) -> Proposal:
         *beats.changes(beats.ids[unmatched & ~touched], {"presence": Presence.ABSENT}),
         *beats.changes(beats.ids[unmatched & touched], {"family": -1}),
     )
-    same = analysis.id == snapshot.analysis.id
-    values = () if same else (ValueChange("analysis", snapshot.values.get("analysis"), analysis.id),)
-    return Proposal(title, in_order(beats, changes), values)
+    return Proposal(title, in_order(beats, changes), _adopted_values(snapshot, analysis, kept))
 
 
 def import_marks(snapshot: Snapshot, imported: ImportedMarks) -> Proposal:
-    """Make the file's marks the reader's own. They are taken to the sample, whatever their order."""
+    """Make the file's marks the reader's own. They are taken to the sample, whatever their order.
+
+    The scheme gains the kinds of mark that it lacks, so that the window draws them.
+    """
     beats, r = snapshot.beats, imported.marks["r"]
     if any((samples >= snapshot.stored.n_samples).any() for samples in imported.marks.values()):
         raise EditError("the marks reach past the end of this recording, so they belong to another one")
@@ -88,15 +113,24 @@ def import_marks(snapshot: Snapshot, imported: ImportedMarks) -> Proposal:
     columns: dict[str, Any] = {"presence": Presence.PRESENT}
     given_ids = dict.fromkeys(MARK_KINDS, ids[:0])
     for kind, samples in imported.marks.items():
-        given = (samples != NO_SAMPLE) | imported.exact
+        # A lab's own mark that was never placed is missing too, and was not judged unmeasurable.
+        judged = (kind in MARK_KINDS) | (beats.lookup(f"mark/{kind}", ids) != NO_SAMPLE)
+        given = (samples != NO_SAMPLE) | (imported.exact & judged)
         columns[f"mark/{kind}"] = np.where(given, samples, beats.lookup(f"mark/{kind}", ids))
         columns[f"origin/{kind}"] = np.where(given, origin, beats.lookup(f"origin/{kind}", ids))
         given_ids[kind] = ids[given]
     if imported.label is not None:
         columns |= {"label": imported.label, "relabelled": True}
     if imported.rejected is not None:
-        columns["rejected"] = imported.rejected
+        reasons = np.where(imported.rejected, beats.lookup("reject_reason", ids), "")
+        columns |= {"rejected": imported.rejected, "reject_reason": reasons}
     changes = beats.changes(ids, columns)
     if imported.complete:
         changes += beats.changes(beats.ids[~np.isin(beats.ids, ids)], {"presence": Presence.DELETED})
-    return Proposal(f"Import {imported.title}", in_order(beats, changes, given_ids))
+    kinds = (*snapshot.scheme.kinds, *imported.marks)
+    scheme = snapshot.scheme.extended(
+        {kind: columns.get(f"mark/{kind}", beats.lookup(f"mark/{kind}", ids)) for kind in kinds}
+    )
+    named = ValueChange("scheme", snapshot.values.get("scheme"), scheme.to_json())
+    values = () if scheme == snapshot.scheme else (named,)
+    return Proposal(f"Import {imported.title}", in_order(beats, changes, given_ids), values)

@@ -85,8 +85,7 @@ def _faults(edit: Edit, state: Reading) -> list[str]:
         if not same_values(beats.lookup(change.column, change.ids), change.before).all():
             faults.append(f"expects other values of {change.column} than the edits before it left")
         beats = beats.applied([change])
-    # After a merge of copies that were analysed apart, "no adopted analysis" has two spellings.
-    wrong = (c.key for c in edit.values if c.key != "analysis" and state.values.get(c.key) != c.before)
+    wrong = (change.key for change in edit.values if state.values.get(change.key) != change.before)
     return faults + [f"expects another value of {key} than the edits before it left" for key in wrong]
 
 

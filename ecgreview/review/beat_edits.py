@@ -16,7 +16,7 @@ from .snapshot import Snapshot
 
 
 def whole_sample(sample: float) -> int:
-    if isinstance(sample, str) or not np.isfinite(sample):
+    if np.ndim(sample) or np.asarray(sample).dtype.kind not in "iuf" or not np.isfinite(sample):
         raise EditError(f"{sample!r} is not a sample number")
     return round(float(sample))
 
@@ -56,7 +56,7 @@ def _set(snapshot: Snapshot, ids: ArrayLike, title: str, columns: Mapping[str, A
 
 
 def reject(snapshot: Snapshot, ids: ArrayLike, reason: str = "") -> Proposal:
-    return _set(snapshot, ids, "Reject {}", {"rejected": True, "reject_reason": reason})
+    return _set(snapshot, ids, "Reject {}", {"rejected": True, "reject_reason": reason or ""})
 
 
 def restore(snapshot: Snapshot, ids: ArrayLike) -> Proposal:
@@ -94,7 +94,7 @@ def _automatic_marks(snapshot: Snapshot, r: int) -> list[int]:
     marks = dict.fromkeys(MARK_KINDS, NO_SAMPLE)
     recording = snapshot.recording
     leads = np.setdiff1d(np.arange(len(recording.leads)), snapshot.unusable_leads)
-    if snapshot.values.get("reading", {}).get("start", "auto") == "auto" and len(leads):
+    if snapshot.takes_automatic_marks and len(leads):
         following = snapshot.beats.r[snapshot.beats.r > r]
         rr_s = min((following[0] - r) / recording.fs_hz, 2.0) if len(following) else None
         start = max(r - round(0.5 * recording.fs_hz), 0)

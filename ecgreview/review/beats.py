@@ -1,7 +1,8 @@
 """The beats of one reading, as immutable columns."""
 
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import suppress
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
@@ -57,6 +58,20 @@ def column_type(column: str) -> tuple[Any, Any]:
 def new_beat_ids(count: int) -> np.ndarray:
     """Ids that are unique across computers, and short enough for a spreadsheet to keep every digit."""
     return 10**9 + secrets.randbelow(9 * 10**14) + np.arange(count, dtype=np.int64)
+
+
+def as_ids(ids: ArrayLike) -> np.ndarray:
+    """A mask or a fraction would otherwise be cut to the id of some other beat."""
+    given = np.ravel(list(ids) if isinstance(ids, Set | Iterator) else ids)
+    if given.dtype.kind == "b" and len(given):
+        raise EditError('beats are named by id, and not by true and false: use table()["beat_id"][mask]')
+    if given.dtype.kind in "iu" or not len(given):
+        return given.astype(np.int64, copy=False)
+    with suppress(TypeError, ValueError):
+        numbers = given.astype(float)
+        if ((np.abs(numbers) < 2**53) & (numbers == np.rint(numbers))).all():
+            return numbers.astype(np.int64)
+    raise EditError(f"a beat's id is a whole number, and not {ids!r:.40}")
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:
@@ -153,7 +168,7 @@ class Beats:
 
     def _slots(self, ids: ArrayLike) -> np.ndarray:
         """Places in the stored columns, with −1 for an id that was never seen."""
-        ids = np.atleast_1d(np.asarray(ids, np.int64))
+        ids = as_ids(ids)
         if not len(self.known_ids):
             return np.full(len(ids), -1)
         slots = np.minimum(np.searchsorted(self.known_ids, ids), len(self.known_ids) - 1)
@@ -166,11 +181,14 @@ class Beats:
     def rows(self, ids: ArrayLike) -> np.ndarray:
         rows = self.find(ids)
         if (rows < 0).any():
-            raise EditError(f"there is no beat with the id {np.atleast_1d(ids)[rows < 0][0]}")
+            raise EditError(f"there is no beat with the id {as_ids(ids)[rows < 0][0]}")
         return rows
 
     def row(self, beat_id: int) -> int:
-        return int(self.rows(beat_id)[0])
+        rows = self.rows(beat_id)
+        if len(rows) != 1:
+            raise EditError(f"this takes one beat, and not {len(rows)}")
+        return int(rows[0])
 
     def nearest_row(self, sample: float) -> int | None:
         if not len(self):
@@ -188,7 +206,7 @@ class Beats:
 
     def changes(self, ids: ArrayLike, columns: Mapping[str, ArrayLike]) -> tuple[BeatChange, ...]:
         """What it takes to give these beats these values. Values that they have already are left out."""
-        ids = np.atleast_1d(np.asarray(ids, np.int64))
+        ids = as_ids(ids)
         changes = []
         for column, values in columns.items():
             before = self.lookup(column, ids)

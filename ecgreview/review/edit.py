@@ -1,6 +1,7 @@
 """One record of the log. The same record serves undo, the audit trail and crash recovery."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Literal
@@ -8,6 +9,8 @@ from typing import Any, Literal
 import numpy as np
 
 MAIN_READING = "main"
+BRIDGE = "bridge-"
+"""Begins the id of the edit with which a merge leads to the automatic marks of a copy analysed apart."""
 
 EditKind = Literal["do", "undo", "redo", "fixed"]
 """A `fixed` edit, such as a sign-off, cannot be undone, and nor can what came before it."""
@@ -76,3 +79,8 @@ class Edit:
     """The id of the edit that an undo or a redo is about."""
     id: str = field(default_factory=new_id)
     time: str = field(default_factory=now)
+
+
+def readers_edits(log: Sequence[Edit]) -> list[Edit]:
+    """The part of a reading's log that is the same in every copy."""
+    return [edit for edit in log if not edit.id.startswith(BRIDGE)]

@@ -50,6 +50,7 @@ def priority(snapshot: Snapshot) -> np.ndarray:
             rows = spread[beats["family"][spread] == family]
             doubt[rows] = _after_spread(doubt[rows])
         doubt = np.maximum(doubt, _GAP_DOUBT * after_gap(snapshot))
+        doubt[beats["disputed"]] = 1.0  # Or confirming the rest would settle them all for the first reading.
         _priorities[snapshot] = doubt + ((beats["reason"] & Reason.POOR_SPREAD_MATCH.value) != 0)
         _priorities[snapshot].flags.writeable = False
     return _priorities[snapshot]

@@ -57,7 +57,7 @@ class Snapshot:
     ``conclusion``        the reader's text for the report
     ``scheme``            see `Scheme`
     ``reading``           {start, blind}: how this reading began
-    ``adjudication``      {first, second, disputes}: the readings that this one settles
+    ``adjudication``      {first, second, n_edits, disputes}: the readings that this one settles
     ``signoff``           {reader, time} while the reading is locked
     """
 
@@ -101,6 +101,11 @@ class Snapshot:
     def blind(self) -> bool:
         """The reader is to see no other reading and no identity, the file's name included."""
         return bool(self.values.get("reading", {}).get("blind"))
+
+    @property
+    def takes_automatic_marks(self) -> bool:
+        """False in a reading that began from R peaks or from nothing, which no analysis may sway."""
+        return bool(self.values.get("reading", {}).get("start", "auto") == "auto")
 
     def lead_repair(self, index: int) -> dict[str, Any]:
         """The lead's name, the factor on its gain, and `excluded`, where None leaves it to the analysis."""

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from ecgreview import EditError
 from ecgreview.measures.averaged import averaged_beat
 from ecgreview.review import value_edits
+from ecgreview.settings import Settings
 from tests.reviews import assert_same_table, mark, plain_analysis, plain_review
 
 
@@ -143,3 +146,48 @@ def test_a_resting_ecg_is_corrected_once_on_its_median_beat(review):
     assert averaged_beat(review.snapshot).marks["t_end"] == median.marks["t_end"] + 5
     review.undo()
     np.testing.assert_array_equal(review.table()["qt_ms"], before)
+
+
+@pytest.mark.parametrize("beats", [np.ones(12, bool), True, 3.7, np.nan, None, "third"])
+def test_a_mask_or_a_fraction_is_not_taken_for_a_beats_id(review, beats):
+    with pytest.raises(EditError, match="id"):
+        review.reject(beats)
+    assert review.history() == []
+
+
+def test_numpy_numbers_and_any_collection_name_beats_and_samples(review):
+    review.move_mark(np.float64(3), "t_end", np.float32(600))
+    review.reject({5, 6}, None)
+    assert review.spread(np.int32(3), np.array([0.0, 800.0])) == 3
+    assert review.table()["status"][:6].tolist() == [*["spread"] * 2, "edited", "spread", *["rejected"] * 2]
+    assert set(review.table()["reject_reason"]) == {""}
+    assert len(review.samples(np.float64(2390), 10**9)) == len(review.samples(-10)) == 10
+    with pytest.raises(EditError, match="one beat"):
+        review.move_mark([1, 2], "t_end", 200)
+
+
+def test_a_scheme_with_a_slip_of_the_pen_is_refused(review):
+    for parts in ({"befor": {"p_onset": "P onset"}}, {"before": ["p_onset"]}):
+        with pytest.raises(EditError, match="before"):
+            review.set_scheme(**parts)
+    review.set_scheme(reject_reasons="Motion")
+    assert review.snapshot.scheme.reject_reasons == ("Motion",)
+
+
+def test_a_return_to_an_earlier_method_keeps_the_other_settings(review):
+    first = review.snapshot.analysis
+    other = plain_analysis(first.marks["r"], shift=1)
+    review.adopt(replace(other, settings=Settings(method="wavelet", vcg="dower")))
+    review.adopt(replace(first, settings=replace(review.snapshot.settings, method="default")))
+    assert (review.settings["method"], review.settings["vcg"]) == ("default", "dower")
+
+
+def test_an_imported_table_does_not_call_a_labs_unplaced_mark_unmeasurable(review, tmp_path):
+    review.set_scheme(before={"p_onset": "P onset"})
+    review.move_mark(2, "p_onset", 260)
+    review.confirm(3)
+    review.export(tmp_path / "marks.csv")
+    review.move_mark(4, "p_onset", 660)
+    review.import_marks(tmp_path / "marks.csv")
+    assert review.snapshot.beats.mark("p_onset")[:4].tolist() == [-1, 260, -1, -1]
+    assert not review.snapshot.beats.origin("p_onset")[2]

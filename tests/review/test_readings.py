@@ -1,16 +1,21 @@
 """Independent readings, sign-off, merging, adjudication and the audit trail."""
 
+import csv
 import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import ecgreview
 from ecgreview import EditError, InputError
 from ecgreview.cli import main
 from ecgreview.review.audit import replay_faults
-from tests.reviews import mark, plain_review
+from ecgreview.review.merge import missing_edits
+from ecgreview.review.queue import undoubtful_ids
+from tests.reviews import mark, plain_analysis, plain_review
 
 
 @pytest.fixture
@@ -133,6 +138,9 @@ def test_the_commands_verify_and_export_the_trail(copies, capsys):
     assert main(["verify", str(copies[0].parent)]) == 0
     assert capsys.readouterr().out.count("samples match") == 2
     assert main(["audit", str(copies[0])]) == 0
+    assert main(["audit", str(copies[0])]) == 0
+    assert main(["agreement", str(copies[0]), "main", "automatic", "--beats", str(copies[1])]) == 1
+    assert "it is a project" in capsys.readouterr().err
     assert "Reject 1 beat,False,1,rejected,False,True" in copies[0].with_suffix(".audit.csv").read_text()
 
 
@@ -153,6 +161,7 @@ def test_adjudication_settles_each_kind_of_dispute_and_keeps_the_originals(revie
         "rejected by one",
         "only in one",
     ]
+    review.confirm(undoubtful_ids(review.snapshot))
     with pytest.raises(EditError, match="6 left"):
         review.sign_off()
     beats = list(disputes)
@@ -177,3 +186,123 @@ def test_adjudication_settles_each_kind_of_dispute_and_keeps_the_originals(revie
     review.use_reading("one")
     assert mark(review, 2, "t_end") == 408
     assert review.verify() == []
+
+
+def test_a_dispute_that_is_settled_clears_no_mark_of_another(review):
+    """A false beat on a T wave is in the way of that wave's marks only if the adjudicator keeps it."""
+    review.start_reading("one")
+    review.start_reading("two")
+    review.insert_beat(760)
+    review.move_mark(2, "t_end", 420)
+    review.start_adjudication("one", "two")
+    other, host, false = review.disputes()
+    for beat in (other, host):
+        review.settle(beat, "first")
+    review.settle(false, "second")
+    assert (mark(review, host, "t_peak"), mark(review, host, "t_end")) == (-1, -1)
+    review.undo()
+    review.settle(false, "first")
+    assert review.table()["qt_ms"].tolist() == [392] * 12
+
+
+def test_an_adjudication_is_about_the_readings_as_they_were_at_its_start(review):
+    review.start_reading("one")
+    review.move_mark(2, "t_end", 420)
+    review.start_adjudication("one", "automatic")
+    review.use_reading("one")
+    review.move_mark(2, "t_end", 440)
+    review.use_reading("main")
+    review.adopt(plain_analysis(100 + 200 * np.arange(1, 12), method="wavelet"))
+    review.use_reading("adjudicated")
+    review.settle(2, "mean")
+    assert mark(review, 2, "t_end") == 404
+
+
+def test_a_merged_adjudication_follows_a_reading_that_arrives_under_another_name(copies):
+    for path, sample in zip(copies, (400, 420), strict=True):
+        with ecgreview.open(path, reader="A") as review:
+            review.start_reading("B")
+            review.move_mark(2, "t_end", sample)
+            if sample == 420:
+                review.start_adjudication("main", "B")
+    with ecgreview.open(copies[0]) as review:
+        review.merge(copies[1])
+        review.use_reading("adjudicated")
+        review.settle(2, "second")
+        assert mark(review, 2, "t_end") == 420
+
+
+def test_work_on_an_anonymous_copy_merges_back_and_replays(tmp_path, review):
+    review.ledger.reader = "Zoë"
+    review.start_reading("Zoë")
+    review.reject(2, "Subject 7 coughed")
+    review.reject(3, "Subject 7 moved")
+    review.sign_off()
+    review.start_adjudication("main", "Zoë")
+    review.use_reading("main")
+    review.set_conclusion("Subject 7 is done")
+    review.save_copy(tmp_path / "shared.ecgr", anonymous=True)
+    with ecgreview.open(tmp_path / "shared.ecgr", reader="C") as copy:
+        assert "Zoë" not in str(copy.audit_trail())
+        copy.undo()
+        copy.redo()
+        copy.use_reading("Reader 1")
+        copy.reopen("a second look")
+        copy.restore([2, 3])
+        copy.undo()
+    assert review.merge(tmp_path / "shared.ecgr") == 5
+    assert review.snapshot.values["conclusion"] == "Subject 7 is done"
+    assert review.snapshot_of("Zoë").beats["reject_reason"][1] == "Subject 7 coughed"
+    assert review.verify() == []
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 5), st.integers(0, 2)), min_size=12, max_size=30))
+def test_any_merges_of_three_copies_keep_ids_unique_and_every_state(steps):
+    def states(review):
+        return {review.snapshot_of(name).beats.mark("t_end").tobytes() for name in review.readings}
+
+    def merge(review, other):
+        own, theirs = review.ledger.keeper, other.ledger.keeper
+        review.ledger.record(missing_edits(own.edits, own.analyses[0], theirs.edits, theirs.analyses[0], "M"))
+
+    with plain_review(3) as a, plain_review(3) as b, plain_review(3, shift=1) as c:
+        reviews = a, b, c
+        a.move_mark(1, "t_end", 190)
+        merge(b, a)
+        for number, (who, action, which) in enumerate(steps):
+            review = reviews[who]
+            review.use_reading(review.readings[which % len(review.readings)])
+            if action < 2:
+                review.move_mark(2, "t_end", 400 + number)
+            elif action == 2:
+                review.undo()
+            else:
+                merge(review, reviews[which])
+        for review, other in [(a, b), (a, c), (b, a), (c, a)]:
+            merge(review, other)
+        assert states(a) == states(b) == states(c)
+        for review in reviews:
+            ids = [edit.id for edit in review.ledger.keeper.edits]
+            assert len(set(ids)) == len(ids)
+            assert review.verify() == []
+
+
+def test_no_automatic_mark_reaches_a_reading_that_does_without_them(review):
+    review.start_reading("B", start="beats", blind=True)
+    with pytest.raises(EditError, match="without automatic marks"):
+        review.configure(method="wavelet")
+    assert not any(field.startswith("mark/") for field in review.audit_trail()["field"])
+
+
+def test_analyze_writes_the_tables_of_the_reading_that_holds_the_work(tmp_path, review, capsys):
+    for name, sample in (("one", 400), ("two", 404)):
+        review.start_reading(name)
+        review.move_mark(2, "t_end", sample)
+    review.start_adjudication("one", "two")
+    review.sign_off()
+    review.save_copy(tmp_path / "exam.ecgr")
+    for out in (tmp_path, tmp_path / "out"):
+        assert main(["analyze", str(tmp_path / "exam.ecgr"), "--out", str(out)]) == 0
+        assert "reading adjudicated, and not of one, two" in "".join(capsys.readouterr())
+        rows = list(csv.DictReader((out / "exam.beats.csv").read_text().splitlines()))
+        assert rows[1]["t_end_sample"] == "402"
