@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 
+from ..export.guard import check_target
 from ..export.tables import write_table
 from ..review.readings import STARTS
 from ..review.scheme import Scheme
@@ -29,6 +30,8 @@ def _create(args: argparse.Namespace) -> Failures:
 
 def _status(args: argparse.Namespace) -> Failures:
     study = Study(args.folder)
+    if args.out:
+        check_target(args.out)
     statuses = {}
     for entry in study.entries():
         known = args.step == "analyze" or entry.project.exists()

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from ..api.review import Review
-from ..errors import EditError
+from ..errors import EditError, InputError
 from ..export.tables import replacing
 from ..formats.marks import read_marks
 from ..progress import Progress, silent
@@ -15,14 +15,20 @@ from .study import Entry, Study
 def merge_study(study: Study, other: Study, progress: Progress = silent) -> tuple[int, dict[str, str]]:
     """Take in every edit of a copy. Return the number of projects that gained one, and the failures."""
     theirs = {entry.name: entry.project for entry in other.entries() if entry.project.exists()}
-    entries = [study.entry(name) for name in theirs]
-    new = [entry for entry in entries if not entry.project.exists()]
-    for entry in new:
-        with replacing(entry.project) as temporary:
+    own = {entry.name: entry for entry in study.entries()}
+    if own and theirs and own.keys().isdisjoint(theirs):
+        raise InputError(
+            other.folder, "it has no recording in common with this study, so it is no copy of it"
+        )
+    new = [name for name in theirs if name not in own]
+    for name in new:
+        with replacing(study.entry(name).project) as temporary:
             temporary.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(theirs[entry.name], temporary)
+            shutil.copyfile(theirs[name], temporary)
+    # A recording that has no project here is analysed first, so that the merge can compare their samples.
+    entries = [own.get(name) or study.entry(name) for name in theirs]
     gained, failures = study.visit(entries, lambda e, review: review.merge(theirs[e.name]), False, progress)
-    return len(new) + sum(map(bool, gained.values())), failures
+    return len({*new, *(name for name, count in gained.items() if count)}), failures
 
 
 def import_reading(review: Review, path: Path, name: str) -> None:

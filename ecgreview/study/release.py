@@ -16,7 +16,7 @@ from ..errors import EditError, FileError
 from ..export.study_table import write_study_table
 from ..export.tables import replacing, write_json
 from ..export.writers import export
-from ..measures.agreement import Comparison, agreement, pooled
+from ..measures.agreement import Comparison, agreement, compare, pooled
 from ..progress import Progress, silent
 from ..review.scheme import Scheme
 from ..review.snapshot import Snapshot
@@ -81,8 +81,12 @@ class _Release:
         readers = [about["first"], about["second"]] if about else [snapshot.reading]
         people = list(map(self._person, readers))
         if about:
-            self.comparisons.setdefault((people[0], people[1]), []).append(review.comparison(*readers, name))
+            self.comparisons.setdefault((people[0], people[1]), []).append(
+                compare(*review.adjudicated_pair(), name)
+            )
         credit = {"readers": people, "signed_off_by": self._person(snapshot.values["signoff"]["reader"])}
+        if not self.anonymous:  # WFDB may not allow it as the record's name.
+            credit["name_in_study"] = entry.name
         self.summaries[name] = credit | {key: value for key, value in summary.items() if key != "reading"}
         self.origins.update(word for words in origins.values() for word in words.tolist() if word)
         return name

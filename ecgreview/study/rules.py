@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import EditError, InputError
 from ..export.tables import write_json
 from ..formats import ReadOptions
-from ..review.adjudication import TOLERANCES_MS
+from ..review.adjudication import TOLERANCES_MS, check_tolerances
 from ..review.readings import STARTS
 from ..review.scheme import Scheme
 from ..settings import Settings
@@ -39,8 +39,7 @@ class Rules:
             raise EditError("blind must be true or false")
         if self.start not in STARTS:
             raise EditError(f"start cannot be {self.start!r}: use {', '.join(STARTS)}")
-        if not all(isinstance(ms, int | float) and ms >= 0 for ms in self.tolerances_ms.values()):
-            raise EditError("each tolerance must be a number of ms, 0 or more")
+        check_tolerances(self.tolerances_ms)
 
 
 def read_rules(path: Path) -> Rules:

@@ -5,13 +5,14 @@ import json
 import threading
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from ..api.review import Review
 from ..review.queue import DOUBTFUL
-from ..review.readings import ADJUDICATED
+from ..review.readings import ADJUDICATED, holds_work
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,17 @@ class Status:
     n_beats: int = 0
     doubtful_share: float | None = None
     readings: dict[str, ReadingStatus] = field(default_factory=dict)
-    """Those that hold an edit."""
+    """Those that hold work. A reader who only had a look holds up nobody."""
     error: str = ""
+
+    def adjudications(self) -> list[str]:
+        """A merge of two adjudicators' copies gives several."""
+        return [name for name in self.readings if name.partition(" ")[0] == ADJUDICATED]
 
     def final_reading(self) -> str | None:
         """The reading to release: the adjudicated one, or else the only one. It must be signed off."""
-        names = [ADJUDICATED] if ADJUDICATED in self.readings else list(self.readings)
+        names = [name for name in self.adjudications() if self.readings[name].signed_off]
+        names = names if self.adjudications() else list(self.readings)
         return names[0] if len(names) == 1 and self.readings[names[0]].signed_off else None
 
     def words(self, reading: str | None = None) -> str:
@@ -44,19 +50,19 @@ class Status:
             return "to read"
         if self.final_reading():
             return "done"
-        if ADJUDICATED in self.readings:
+        if self.adjudications():
             return "in adjudication"
         return "to adjudicate" if all(own.signed_off for own in self.readings.values()) else "in progress"
 
+    @cached_property
     def readers(self) -> str:
-        states = {
-            n: "signed off" if own.signed_off else f"{own.reviewed_share:.0%}"
-            for n, own in self.readings.items()
-        }
-        return ", ".join(f"{name} ({state})" for name, state in states.items())
+        return ", ".join(
+            f"{name} (signed off)" if own.signed_off else f"{name} ({own.reviewed_share:.0%})"
+            for name, own in self.readings.items()
+        )
 
     def describe(self) -> str:
-        return "; ".join(filter(None, [self.words(), self.readers()]))
+        return "; ".join(filter(None, [self.words(), self.readers]))
 
 
 def status_table(statuses: Mapping[str, Status | None]) -> dict[str, list[object]]:
@@ -65,7 +71,7 @@ def status_table(statuses: Mapping[str, Status | None]) -> dict[str, list[object
     return {
         "recording": list(statuses),
         "status": [status.words() if status else "not analysed" for status in known],
-        "readings": [status and status.readers() for status in known],
+        "readings": [status and status.readers for status in known],
         "n_beats": [status.n_beats if status and not status.error else None for status in known],
         "doubtful_share": [status and status.doubtful_share for status in known],
         "error": [status and status.error for status in known],
@@ -79,7 +85,7 @@ def status_of(review: Review) -> Status:
             float(snapshot.beats.reviewed.sum() / max(len(snapshot.beats), 1)), snapshot.signed_off
         )
         for snapshot in snapshots
-        if snapshot.edits
+        if holds_work(snapshot) or "adjudication" in snapshot.values
     }
     doubt = snapshots[0].analysis.doubt
     return Status(len(doubt), float(np.mean(doubt >= DOUBTFUL)) if len(doubt) else None, readings)

@@ -14,9 +14,10 @@ from typing import TypeVar
 from .. import formats
 from ..api.opening import load
 from ..api.review import Review
-from ..errors import Cancelled, EcgReviewError, FileError, InputError
+from ..errors import Cancelled, EcgReviewError, EditError, FileError, InputError
 from ..progress import Progress, part, silent
-from ..review.readings import ADJUDICATED
+from ..review.edit import MAIN_READING
+from ..review.readings import ADJUDICATED, AUTOMATIC
 from ..review.scheme import Scheme
 from ..review.value_edits import set_values
 from ..settings import Settings
@@ -100,20 +101,20 @@ class Study:
             sources |= {name: path for path, name in found}
         return [self.entry(name, sources[name]) for name in sorted(sources, key=_natural)]
 
-    def _analyse(self, entry: Entry, progress: Progress) -> Review:
+    def _analyse(self, entry: Entry, progress: Progress) -> Status:
         if entry.source is None:
             raise InputError(entry.project, "there is neither a project nor a recording of this name")
         options = formats.ReadOptions(**self.rules.read_options)
-        review = load(entry.source, options, Settings.from_dict(self.rules.settings))
-        try:
+        with load(entry.source, options, Settings.from_dict(self.rules.settings)) as review:
             if review.ledger.awaits_analysis:
-                review.adopt(review.run_analysis(progress=part(progress, 0, 0.7)))
+                review.adopt(review.run_analysis(progress=part(progress, 0, 0.6)))
+            caches = review.caches(part(progress, 0.6, 0.8))
             entry.project.parent.mkdir(parents=True, exist_ok=True)
-            review.save(entry.project, part(progress, 0.7, 1))
-        except BaseException:
-            review.close()
-            raise
-        return review
+            # In a shared folder, another computer may have made the project and worked on it meanwhile.
+            review.ledger.keeper.save_copy(
+                entry.project, caches, False, part(progress, 0.8, 1), over_work=False
+            )
+            return status_of(review)
 
     def prepare(self, entry: Entry, progress: Progress = silent) -> Status:
         """Analyse the recording if it has no project yet, and say where it stands. A bad file is a status."""
@@ -123,12 +124,11 @@ class Study:
                 return known
             try:
                 stamped = stamp(entry.project)
-                with (
-                    load(entry.project, read_only=True)
-                    if stamped
-                    else self._analyse(entry, progress) as review
-                ):
-                    status = status_of(review)
+                if stamped:
+                    with load(entry.project, read_only=True) as review:
+                        status = status_of(review)
+                else:
+                    status = self._analyse(entry, progress)
             except Cancelled:
                 raise
             except Exception as error:
@@ -140,7 +140,7 @@ class Study:
     ) -> Review:
         with self._locks[entry.name]:
             if not entry.project.exists():
-                self._analyse(entry, progress).close()
+                self._analyse(entry, progress)
             return load(entry.project, reader=reader, read_only=read_only)
 
     def _apply_scheme(self, review: Review) -> None:
@@ -151,16 +151,23 @@ class Study:
 
     def enter_as_reader(self, review: Review) -> None:
         """Go to the reader's own reading, which bears their name and begins as the rules say."""
-        if review.ledger.reader in review.readings:
-            review.use_reading(review.ledger.reader)
+        name = review.ledger.reader
+        if name in (MAIN_READING, AUTOMATIC) or name.partition(" ")[0] == ADJUDICATED:
+            raise EditError(f"{name!r} has a meaning of its own in a study: read under another name")
+        if name in review.readings:
+            review.use_reading(name)
         else:
-            review.start_reading(review.ledger.reader, self.rules.start, self.rules.blind)
+            review.start_reading(name, self.rules.start, self.rules.blind)
         self._apply_scheme(review)
 
     def enter_as_adjudicator(self, review: Review, first: str, second: str) -> None:
         if ADJUDICATED in review.readings:
             review.use_reading(ADJUDICATED)
         else:
+            if waiting := [name for name in (first, second) if not review.snapshot_of(name).signed_off]:
+                raise EditError(
+                    f"this cannot be adjudicated yet: {' and '.join(waiting)} must sign it off first"
+                )
             review.start_adjudication(first, second, self.rules.tolerances_ms)
         self._apply_scheme(review)
 

@@ -10,7 +10,9 @@ import wfdb
 from ecgreview import EditError, InputError
 from ecgreview.cli import main
 from ecgreview.review.scheme import Scheme
+from ecgreview.study.exchange import merge_study
 from ecgreview.study.scheme_text import parse_scheme, scheme_lines
+from ecgreview.study.status import ReadingStatus, Status
 from ecgreview.study.study import RULES_FILE, Study
 from tests.reviews import mark
 from tests.studies import recordings_folder
@@ -171,3 +173,50 @@ def test_two_cardiologists_agree_as_wfdb_and_numpy_say(shared, tmp_path, capsys)
     (var_x, covariance), (_, var_y) = np.cov(x, y)
     offset = np.mean(x - y) ** 2 - np.var(x - y, ddof=1) / len(x)
     assert result["qt_icc"] == pytest.approx(2 * covariance / (var_x + var_y + offset))
+
+
+def test_a_look_holds_up_nobody_and_adjudication_waits_for_both_sign_offs(study):
+    entry = study.entries()[0]
+    with study.open(entry, "A") as review:
+        for name in ("A", "B", "passer-by"):
+            review.ledger.reader = name
+            study.enter_as_reader(review)
+        review.use_reading("A")
+        review.sign_off()
+        with pytest.raises(EditError, match="B must sign it off"):
+            study.enter_as_adjudicator(review, "A", "B")
+        review.use_reading("B")
+        review.sign_off()
+        review.ledger.reader = "main"
+        with pytest.raises(EditError, match="another name"):
+            study.enter_as_reader(review)
+    assert study.prepare(entry).describe() == "to adjudicate; A (signed off), B (signed off)"
+
+
+def test_of_two_adjudications_only_a_single_signed_one_is_final():
+    signed, open_ = ReadingStatus(1, True), ReadingStatus(0, False)
+    for own, final in ((open_, "adjudicated (copy 2)"), (signed, None)):
+        status = Status(readings={"A": signed, "adjudicated": own, "adjudicated (copy 2)": signed})
+        assert status.final_reading() == final
+
+
+def test_another_study_is_not_merged_nor_another_recording_of_the_same_name(study, tmp_path):
+    other = Study.create(recordings_folder(tmp_path / "other", ["x"]), scheme=study.rules.scheme)
+    read_all(other, "B", 3)
+    with pytest.raises(InputError, match="no recording in common"):
+        merge_study(study, other)
+    other.entry("x").project.rename(other.entry("exam2").project)
+    gained, failures = merge_study(study, other)
+    assert gained == 0 and "another recording" in failures["exam2"]
+
+
+def test_an_analysis_does_not_replace_a_project_that_was_made_and_edited_meanwhile(study):
+    entry, elsewhere = study.entries()[0], Study(study.folder)
+
+    def meanwhile(share):
+        if not entry.project.exists():
+            with elsewhere.open(entry) as review:
+                review.reject(2)
+
+    study.prepare(entry, meanwhile)
+    assert list(study.prepare(entry).readings) == ["main"]

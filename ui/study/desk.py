@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from ecgreview.api.review import Review
-from ecgreview.errors import EditError
+from ecgreview.errors import EcgReviewError, EditError
 from ecgreview.progress import Progress, part
+from ecgreview.project.problems import ProjectInUse
 from ecgreview.review.readings import ADJUDICATED
 from ecgreview.study.status import Status, status_of
-from ecgreview.study.study import Entry, Study
+from ecgreview.study.study import Entry, Study, cause_of
 
 from ..session import Topic
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _LOADING = "study: load"
 _PREPARING = "study: prepare"
+_BY_HAND = " At the pointer, I inserts a beat and 1 to 9 place its marks. S spreads them."
 
 
 class Desk(QObject):
@@ -41,6 +43,9 @@ class Desk(QObject):
         self._current_review: Review | None = None
         self._ahead: tuple[Entry, Review | None] | None = None
         self._arrival: Callable[[Entry, Review], object] | None = None
+        self._skipping = False
+        self._in_use: set[str] = set()
+        """Recordings that another reader has open, in a folder that they share."""
         window.session.changed.connect(self._follow)
         window.on_close.append(self._drop_ahead)
 
@@ -56,9 +61,17 @@ class Desk(QObject):
     def preparing(self) -> bool:
         return self.window.jobs.is_active(_PREPARING)
 
+    @property
+    def _looking(self) -> bool:
+        return bool(self._current_review and self._current_review.ledger.keeper.read_only)
+
     def title(self, entry: Entry) -> str:
         """A file's name may identify the subject."""
         return f"Recording {self.numbers[entry.name]}" if self.blind else entry.name
+
+    def cause(self, text: str) -> str:
+        """Why a recording failed, which for a blind reader must name none of its files."""
+        return "it cannot be read; whoever adjudicates is told why" if self.blind else text
 
     def status(self, entry: Entry) -> Status | None:
         return self.study.index.last(entry.name) if self.study else None
@@ -110,10 +123,10 @@ class Desk(QObject):
     def set_role(self, adjudicating: bool) -> None:
         self.release_projects()
         self.adjudicating = adjudicating
-        self.changed.emit()
+        self.prepare()  # Other readers of a shared folder may have gone on.
 
-    def _pair_of(self, status: Status | None) -> tuple[str, str] | None:
-        names = [name for name in (status.readings if status else ()) if name != ADJUDICATED]
+    def _pair_of(self, status: Status) -> tuple[str, str] | None:
+        names = [name for name in status.readings if name not in status.adjudications()]
         if self.pair[0] != self.pair[1] and set(self.pair) <= set(names):
             return self.pair
         return (min(names), max(names)) if len(names) == 2 else None
@@ -122,46 +135,71 @@ class Desk(QObject):
         status = self.status(entry)
         if not self.adjudicating:
             return status is None or status.words(self.reader) in ("to read", "in progress")
-        if status is None or ADJUDICATED in status.readings:
-            return status is not None and not status.readings[ADJUDICATED].signed_off
+        if status is None or status.adjudications():
+            return status is not None and not any(
+                status.readings[n].signed_off for n in status.adjudications()
+            )
         pair = self._pair_of(status)
         return pair is not None and all(status.readings[name].signed_off for name in pair)
 
     def next_due(self) -> Entry | None:
-        place = self.order.index(self.current) + 1 if self.current in self.order else 0
+        current = self.current.name if self.current else None
+        place = next((number for number, entry in enumerate(self.order, 1) if entry.name == current), 0)
+        passed = {current, *self._in_use}
         following = self.order[place:] + self.order[:place]
-        return next((entry for entry in following if entry != self.current and self._is_due(entry)), None)
+        return next((entry for entry in following if entry.name not in passed and self._is_due(entry)), None)
 
     def open_next(self) -> None:
-        if entry := self.next_due():
-            self.open_entry(entry)
-        else:
-            self.window.show_page("worklist")
-            self.window.session.say(
-                f"Nothing else is waiting to be {'adjudicated' if self.adjudicating else 'read'}"
-            )
+        self._in_use.clear()
+        self._open_next()
 
-    def open_entry(self, entry: Entry) -> None:
-        """Open a recording for work, in the reader's own reading or in the adjudicated one."""
+    def _open_next(self) -> None:
+        if not (entry := self.next_due()):
+            self.window.show_page("worklist")
+            elsewhere = f", but for {len(self._in_use):,} open elsewhere" if self._in_use else ""
+            verb = "adjudicated" if self.adjudicating else "read"
+            self.window.session.say(f"Nothing else is waiting to be {verb}{elsewhere}")
+        else:
+            self.open_entry(entry, skipping=True)
+
+    def open_entry(self, entry: Entry, skipping: bool = False) -> None:
+        """Open a recording for work, in the reader's own reading or in the adjudicated one.
+
+        With `skipping`, one that cannot be opened gives way to the next.
+        """
+        self._skipping = skipping
         if not self.reader.strip():
             self.window.session.say("Enter your name first: each reading bears its reader's")
         else:
             self._load(entry, self._enter)
 
     def inspect(self, entry: Entry, then: Callable[[], object]) -> None:
-        """Open a recording to look at it, and start no reading."""
+        """Open a recording read-only, so that no stray key begins a reading that nobody meant."""
+        study, reader = self.study, self.reader
 
-        def show(entry: Entry, review: Review) -> None:
-            if review.snapshot.blind:
-                review.use_reading(review.readings[0])
-            self._present(entry, review)
+        def work(progress: Progress) -> Review:
+            assert study
+            review = study.open(entry, reader, True, progress)
+            review.use_reading(ADJUDICATED if ADJUDICATED in review.readings else review.readings[0])
+            return review
+
+        def show(review: Review) -> None:
+            self._show_review(entry, review)
+            self.window.session.set_display(median=False)
+            text = f"{self.title(entry)}, reading “{review.reading}”, to look at only."
+            verb = "Adjudicate it" if self.adjudicating else "Read it"
+            self.window.banner.post("study", text, button=(verb, lambda: self.open_entry(entry)))
             then()
 
-        self._load(entry, show)
+        if entry == self.current and self._current_review and not self._current_review.snapshot.blind:
+            then()
+        else:
+            self._drop_ahead()
+            self.window.jobs.start(_LOADING, work, show, dropped=Review.close, urgent=True)
 
     def _load(self, entry: Entry, arrival: Callable[[Entry, Review], object] | None) -> None:
         """Without `arrival`, the review is kept until it is asked for."""
-        if arrival and entry == self.current and self._current_review:
+        if arrival and entry == self.current and self._current_review and not self._looking:
             arrival(entry, self._current_review)
             return
         if (
@@ -183,13 +221,24 @@ class Desk(QObject):
 
         def failed(error: Exception) -> None:
             wanted, self._ahead, self._arrival = self._arrival, None, None
-            if wanted:
-                self.window.show_error(error)
+            if isinstance(error, ProjectInUse):
+                self._in_use.add(entry.name)
+            elif self.study:
+                self.study.index.put(entry.name, None, Status(error=cause_of(error)))
+                self.changed.emit()
+            if wanted and self._skipping:
+                self._open_next()
+            elif wanted:
+                self._refuse(entry, error)
 
         title = f"Opening {self.title(entry)}" if arrival else ""
         self.window.jobs.start(
             _LOADING, work, self._loaded, title=title, failed=failed, dropped=Review.close, urgent=True
         )
+
+    def _refuse(self, entry: Entry, error: Exception) -> None:
+        cause = cause_of(error) if isinstance(error, ProjectInUse) else self.cause(cause_of(error))
+        self.window.show_error(EcgReviewError(f"{self.title(entry)}: {cause}"))
 
     def _loaded(self, review: Review) -> None:
         assert self._ahead
@@ -219,22 +268,30 @@ class Desk(QObject):
         if following := self.next_due():
             self._load(following, None)
 
-    def _present(self, entry: Entry, review: Review) -> None:
+    def _show_review(self, entry: Entry, review: Review) -> None:
         if review is self._current_review:
             self.window.show_page("review")
         else:
             self.current, self._current_review = entry, review
             self.window.show_review(review)
+
+    def _present(self, entry: Entry, review: Review) -> None:
+        self._show_review(entry, review)
         due = sum(map(self._is_due, self.entries))
         text = f"{self.title(entry)}, reading “{review.reading}”. {due:,} of {len(self.entries):,} to go."
-        self.window.banner.post(
-            "study", text, button=("Sign off and open the next", self.window.commands["sign_off"].trigger)
-        )
+        if not (self.adjudicating or review.snapshot.takes_automatic_marks or review.snapshot.signed_off):
+            text += _BY_HAND
+        button = "Sign off and open the next", self.window.commands["sign_off"].trigger
+        self.window.banner.post("study", text, button=button)
 
     def _follow(self, topics: Topic) -> None:
         session = self.window.session
         if not session.is_open or session.review is not self._current_review:
             self.current, self._current_review = None, None
+        elif self.current and session.review.path != self.current.project.absolute():
+            self.current, self._current_review = None, None
+            text = "This is now a copy outside the study. Merge it back to make its edits count."
+            self.window.banner.post("study", text, warning=True)
         elif Topic.MARKS in topics and self.study and self.current:
             self.window.jobs.hush(0.1)
             self.study.index.put(self.current.name, None, status_of(session.review))

@@ -146,10 +146,13 @@ def install(window: "Window") -> None:
             )
             window.workspace.reveal("disputes")
             disputes.next_dispute(session)
-        else:
-            window.workspace.docks["disputes"].hide()
+        elif not (dock := window.workspace.docks["disputes"]).isHidden():
+            dock.hide()
+            window.workspace.docks["queue"].raise_()
 
     window.commands.add(*_study_actions(desk), *_reading_actions(desk))
+    for name in ("sign_off", "take_first", "take_second", "take_mean"):
+        window.commands[name].setAutoRepeat(False)  # A held key would decide on what nobody saw.
     window.workspace.add(Dock("disputes", "Disputes", lambda: disputes.DisputesView(window)))
     window.add_page("worklist", lambda: Worklist(desk))
     window.add_page("agreement", lambda: _agreement_page(desk))

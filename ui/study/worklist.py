@@ -94,7 +94,11 @@ class Worklist(QWidget):
         if not self.reader.hasFocus():
             self.reader.setText(desk.reader)
         self.role.setCurrentIndex(int(desk.adjudicating))
-        names = [name for name in desk.reading_names() if name != ADJUDICATED] if desk.adjudicating else []
+        names = (
+            [name for name in desk.reading_names() if not name.startswith(ADJUDICATED)]
+            if desk.adjudicating
+            else []
+        )
         for place, combo in enumerate(self.pair):
             offer(combo, names, place)
             combo.setVisible(len(names) > 2)

@@ -1,10 +1,12 @@
 """The rows of the worklist. Cells are made when they are drawn, so 10,000 rows cost no more than 30."""
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
 from ecgreview.review.readings import ADJUDICATED
+from ecgreview.study.status import Status
 from ecgreview.study.study import Entry
 
 from ..words import plain_tip
@@ -15,6 +17,7 @@ HEADINGS = ("Recording", "Status", "Reviewed", "Doubtful", "Beats", "    Readers
 _NUMERIC = (2, 3, 4)
 _GLYPHS = {"signed off": "✓", "done": "✓", "failed": "✕", "in progress": "◐", "in adjudication": "◐"}
 _ROOT = QModelIndex()
+_UNKNOWN = Status()
 
 
 class WorklistModel(QAbstractTableModel):
@@ -42,22 +45,22 @@ class WorklistModel(QAbstractTableModel):
         side = Qt.AlignmentFlag.AlignRight if column in _NUMERIC else Qt.AlignmentFlag.AlignLeft
         return side | Qt.AlignmentFlag.AlignVCenter
 
-    def values(self, entry: Entry) -> tuple[str, str, float | None, float | None, int | None, str]:
-        desk = self._desk
-        status = desk.status(entry)
-        if status is None:
-            return desk.title(entry), "not analysed", None, None, None, ""
-        if status.error:
-            return desk.title(entry), "failed", None, None, None, status.error
-        own = status.readings.get(ADJUDICATED if desk.adjudicating else desk.reader)
-        words = status.words(None if desk.adjudicating else desk.reader)
-        readers = (desk.reader if own else "") if desk.blind else status.readers()
+    def _columns(self) -> tuple[Callable[[Entry, Status], Any], ...]:
+        """What gives each column's value, so that a sort of 10,000 rows computes no other."""
+        desk, blind, reader = self._desk, self._desk.blind, self._desk.reader
+        about, own = (None, ADJUDICATED) if desk.adjudicating else (reader, reader)
+
+        def readers(entry: Entry, status: Status) -> str:
+            if status.error:
+                return desk.cause(status.error)
+            return reader * (reader in status.readings) if blind else status.readers
+
         return (
-            desk.title(entry),
-            words,
-            own and own.reviewed_share,
-            status.doubtful_share,
-            status.n_beats,
+            lambda entry, status: desk.title(entry),
+            lambda entry, status: "not analysed" if status is _UNKNOWN else status.words(about),
+            lambda entry, status: status.readings[own].reviewed_share if own in status.readings else None,
+            lambda entry, status: status.doubtful_share,
+            lambda entry, status: None if status is _UNKNOWN or status.error else status.n_beats,
             readers,
         )
 
@@ -66,7 +69,8 @@ class WorklistModel(QAbstractTableModel):
             return self._alignment(index.column())
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
-        value = self.values(self._desk.order[index.row()])[index.column()]
+        entry = self._desk.order[index.row()]
+        value = self._columns()[index.column()](entry, self._desk.status(entry) or _UNKNOWN)
         if index.column() == 1:
             text = f"{_GLYPHS.get(str(value), '○')}  {value}"
         elif index.column() == 5:
@@ -86,12 +90,17 @@ class WorklistModel(QAbstractTableModel):
         self.arrange()
 
     def arrange(self) -> None:
-        (column, order), entries = self._sorting, list(self._desk.entries)
-        if self._filter:
-            texts = ("\n".join(v for v in self.values(e) if isinstance(v, str)).casefold() for e in entries)
-            entries = [entry for entry, text in zip(entries, texts, strict=True) if self._filter in text]
+        (column, order), columns, desk = self._sorting, self._columns(), self._desk
+        rows = [(entry, desk.status(entry) or _UNKNOWN) for entry in desk.entries]
+        if wanted := self._filter:
+            name, words, *_, readers = columns
+            rows = [
+                row for row in rows if wanted in f"{name(*row)}\n{words(*row)}\n{readers(*row)}".casefold()
+            ]
         if column > 0:
-            entries.sort(key=lambda entry: self.values(entry)[column] or (0 if column in _NUMERIC else ""))
+            value, empty = columns[column], 0 if column in _NUMERIC else ""
+            rows.sort(key=lambda row: value(*row) or empty)
+        entries = [entry for entry, _ in rows]
         self.beginResetModel()
         self._desk.order = entries[::-1] if order == Qt.SortOrder.DescendingOrder else entries
         self.endResetModel()

@@ -44,6 +44,7 @@ def read_blind(user, reader, steps):
         assert not any("exam" in text for text in (user.window.windowTitle(), *shown) if "exam's" not in text)
         assert not user.window.commands["agreement"].isEnabled()
         session.select(3)
+        user.hover(user.window.statusBar())
         user.press("5", *["Right"] * count)
         moved.append(mark(session.review, 3, "t_end"))
         user.press("Ctrl+Return")
@@ -89,6 +90,8 @@ def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
     user.click(page.plot.viewport(), (page.plot.frame.px(points.x[far]), page.plot.frame.py(points.y[far])))
     user.settle()
     assert (window.page_name, session.beat, set(session.overlays)) == ("review", 3, {"A", "B"})
+    user.press("R", "Ctrl+Return")
+    assert not session.snapshot.edits
 
     user.press("Ctrl+4")
     user.click(worklist.table.viewport(), (20, 10))
@@ -150,3 +153,23 @@ def test_a_list_with_bad_files_names_each_cause_and_can_be_filtered(user, tmp_pa
     assert worklist.model.index(0, 5).data().strip()
     fill_in(user, worklist.search, "to read")
     assert [entry.name for entry in worklist.desk.order] == ["good"]
+
+
+def test_a_blind_reader_passes_what_is_in_use_or_bad_and_learns_no_name(user, tmp_path):
+    folder = recordings_folder(tmp_path / "study", ["exam1", "exam2", "exam3"])
+    (folder / "exam2.dat").unlink()
+    study = Study.create(folder, blind=True)
+    with study.open(study.entries()[0], "B"):
+        user.open(folder)
+        worklist = user.window.pages["worklist"]
+        assert "exam" not in worklist.model.index(1, 5).data()
+        user.press("Return")
+        assert "Recording 1: it is open in another window" in acknowledge(user)
+        user.push("Open the next to do")
+        user.settle()
+        assert worklist.desk.current.name == "exam3"
+    user.window.files.save_as()
+    choose_path(user, tmp_path / "elsewhere.ecgr")
+    user.press("Ctrl+Return")
+    assert user.session.snapshot.signed_off and worklist.desk.current is None
+    assert not worklist.desk.status(study.entry("exam3")).readings
