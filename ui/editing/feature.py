@@ -112,7 +112,7 @@ def _edit_actions(window: "Window", keys: MarkKeys, beats: BeatCommands) -> list
             keys=("Ctrl+R",),
             icon="analyse",
             tip="Your corrections stay.",
-            enabled=lambda: not session.analysing,
+            enabled=lambda: session.snapshot.takes_automatic_marks and not session.analysing,
         ),
     ]
 

@@ -35,6 +35,7 @@ class SettingsDialog(QDialog):
                 self.boxes[name] = box = QComboBox()
                 box.addItems(list(CHOICES[name].values()))
                 box.setCurrentIndex(list(CHOICES[name]).index(self._before[name]))
+                box.setEnabled(name not in MARKING or session.snapshot.takes_automatic_marks)
                 form.addRow(title, box)
         note = "A change under Marks analyses the recording again. Your corrections stay."
         form.addRow(plain_label(note, "muted", wrap=True))

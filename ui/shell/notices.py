@@ -69,7 +69,8 @@ class Notices(QObject):
             session.analysing or len(snapshot.analysis) or snapshot.analysis.notes or len(snapshot.beats)
         )
         other_leads = not session.analysing and self._marked_with[1] != _lead_state(snapshot)
-        if session.editable and (unmarked or other_leads) and Topic.REVIEW not in topics:
+        possible = session.editable and snapshot.takes_automatic_marks
+        if possible and (unmarked or other_leads) and Topic.REVIEW not in topics:
             text = "The beats are not marked yet." if unmarked else "The marks were placed with other leads."
             window.banner.post("analyse", text, button=("Analyse now", lambda: analyse(session)))
         else:
