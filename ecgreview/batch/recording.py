@@ -92,6 +92,10 @@ def _is_done(job: Job, made_from: str) -> bool:
         return False
 
 
+def _other_settings(job: Job, review: Review) -> dict[str, Any]:
+    return {name: value for name, value in job.settings.items() if review.settings[name] != value}
+
+
 def _write_tables(
     job: Job, review: Review, summary: dict[str, Any], note: str = ""
 ) -> tuple[str, tuple[str, ...]]:
@@ -99,7 +103,9 @@ def _write_tables(
     snapshot = review.snapshot
     write_table(job.table, review.fresh_table(snapshot))
     write_json(job.summary, summary)
-    notes = [note, *summary["notes"], limb_warning(snapshot)]
+    unused = ", ".join(_other_settings(job, review))
+    own = unused and f"The project's own settings hold, and not those given for {unused}."
+    notes = [own, note, *summary["notes"], limb_warning(snapshot)]
     n_beats = len(snapshot.beats)
     return f"{n_beats or 'no'} beat{'s' * (n_beats != 1)}", tuple(dict.fromkeys(filter(None, notes)))
 
@@ -115,8 +121,6 @@ def _from_kept(job: Job, given: Review, progress: Progress) -> Outcome:
             return job.failed(f"{job.project} holds edits and is not anonymous: analyse it to another --out")
         which = review.use_leading_reading()
         beats, notes = _write_tables(job, review, review.summary_of(review.snapshot, progress), which)
-        if unused := [name for name, value in job.settings.items() if review.settings[name] != value]:
-            notes = (f"The project's own settings hold, and not those given for {', '.join(unused)}.", *notes)
         message = f"{job.project.name} holds edits, so it is kept and the tables are written from it; {beats}"
         return Outcome(job.source, job.name, "kept", message, notes)
 
@@ -137,7 +141,7 @@ def _from_project(job: Job, progress: Progress) -> Outcome:
             job.summary.unlink(missing_ok=True)
             caches = review.caches(part(progress, 0, 0.2))
             keeper.save_copy(job.project, caches, job.anonymous, part(progress, 0.2, 0.5), over_work=edited)
-        changed = {name: value for name, value in job.settings.items() if review.settings[name] != value}
+        changed = {} if review.snapshot.signed_off else _other_settings(job, review)
     with load_project(job.project, _BATCH_READER, read_only=not changed) as review:
         which = review.use_leading_reading()
         if changed:

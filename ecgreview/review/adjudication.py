@@ -66,17 +66,17 @@ def _differences(
     """Why each pair of rows `a` and `b` is in dispute, by its index."""
     why: dict[int, list[str]] = {}
     one, other = first.beats, second.beats
-    for pair in np.flatnonzero(one["rejected"][a] != other["rejected"][b]):
+    for pair in np.flatnonzero(one["rejected"][a] != other["rejected"][b]).tolist():
         why[pair] = [f"rejected by {(first if one['rejected'][a[pair]] else second).reading}"]
     counts = ~(one["rejected"][a] & other["rejected"][b])
-    for pair in np.flatnonzero(counts & (one["label"][a] != other["label"][b])):
+    for pair in np.flatnonzero(counts & (one["label"][a] != other["label"][b])).tolist():
         why.setdefault(pair, []).append(f"label {one['label'][a[pair]]} or {other['label'][b[pair]]}")
     for kind in _kinds(first, second):
         x, y, title = one.mark(kind)[a], other.mark(kind)[b], first.scheme.title(kind)
         limit_ms = tolerances_ms.get(kind, tolerances_ms.get(kind.partition("@")[0], OTHER_TOLERANCE_MS))
         apart_ms = np.abs(x - y) * 1000 / first.stored.fs_hz
         lone = (x == NO_SAMPLE) != (y == NO_SAMPLE)
-        for pair in np.flatnonzero(counts & (lone | (apart_ms > limit_ms))):
+        for pair in np.flatnonzero(counts & (lone | (apart_ms > limit_ms))).tolist():
             words = f"{title} in one only" if lone[pair] else f"{title} {apart_ms[pair]:.0f} ms apart"
             why.setdefault(pair, []).append(words)
     return why

@@ -1,6 +1,7 @@
 """How a reading begins, and how it is signed off and reopened."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def start_reading(pristine: Snapshot, like: Snapshot, start: str, blind: bool) -
         target = target.applied(target.changes(target.ids, {"presence": Presence.ABSENT}))
     elif start == "beats":
         cleared = {f"mark/{kind}": NO_SAMPLE for kind in MARK_KINDS if kind != "r"}
-        unjudged = {"label": "N", "doubt": np.nan, "reason": 0}
+        unjudged: dict[str, Any] = {"label": "N", "doubt": np.nan, "reason": 0}
         target = target.applied(target.changes(target.ids, cleared | unjudged))
     values = shared_values(like) | {"reading": {"start": start, "blind": blind}}
     title = f"Start a {'blind ' * blind}reading ({STARTS[start].lower()})"

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -65,7 +66,7 @@ class Status:
         return "; ".join(filter(None, [self.words(), self.readers]))
 
 
-def status_table(statuses: Mapping[str, Status | None]) -> dict[str, list[object]]:
+def status_table(statuses: Mapping[str, Status | None]) -> dict[str, list[Any]]:
     """A row for each recording. None stands for one that is not analysed yet."""
     known = list(statuses.values())
     return {

@@ -302,7 +302,8 @@ def test_analyze_writes_the_tables_of_the_reading_that_holds_the_work(tmp_path, 
     review.sign_off()
     review.save_copy(tmp_path / "exam.ecgr")
     for out in (tmp_path, tmp_path / "out"):
-        assert main(["analyze", str(tmp_path / "exam.ecgr"), "--out", str(out)]) == 0
-        assert "reading adjudicated, and not of one, two" in "".join(capsys.readouterr())
+        assert main(["analyze", str(tmp_path / "exam.ecgr"), "--out", str(out), "--vcg", "svd"]) == 0
+        said = "".join(capsys.readouterr())
+        assert "reading adjudicated, and not of one, two" in said and "own settings hold" in said
         rows = list(csv.DictReader((out / "exam.beats.csv").read_text().splitlines()))
         assert rows[1]["t_end_sample"] == "402"

@@ -125,6 +125,19 @@ def _agreement_page(desk: Desk) -> QWidget:
     return AgreementPage(desk)
 
 
+def _point_to_readings(desk: Desk, topics: Topic) -> None:
+    """A project that opens on untouched marks must not look as if its work were lost."""
+    window, session = desk.window, desk.window.session
+    if Topic.MARKS not in topics:
+        return
+    if not session.is_open or desk.current or session.snapshot.edits or len(session.review.readings) < 2:
+        window.banner.withdraw("readings")
+        return
+    others = ", ".join(name for name in session.review.readings if name != session.snapshot.reading)
+    text = f"These are the automatic marks. The project's work is in other readings: {others}."
+    window.banner.post("readings", text, button=("Readings…", window.commands["readings"].trigger))
+
+
 def install(window: "Window") -> None:
     desk, session = Desk(window), window.session
     shown_for: list[object] = []
@@ -158,3 +171,4 @@ def install(window: "Window") -> None:
     window.add_page("agreement", lambda: _agreement_page(desk))
     window.openers.append(open_folder)
     session.changed.connect(follow)
+    session.changed.connect(partial(_point_to_readings, desk))

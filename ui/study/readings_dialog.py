@@ -33,7 +33,9 @@ if TYPE_CHECKING:
 
 class ReadingsDialog(QDialog):
     def __init__(self, window: "Window") -> None:
-        super().__init__(window, windowTitle="Readings", minimumWidth=680)
+        super().__init__(window)
+        self.setWindowTitle("Readings")
+        self.setMinimumWidth(680)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._window, self._review = window, window.session.review
         self._names = self._review.readings

@@ -56,7 +56,9 @@ class RulesDialog(QDialog):
         self, parent: QWidget, rules: Rules, apply: Callable[[Rules], object], intro: str = ""
     ) -> None:
         """With `intro`, the dialog is that of a new study."""
-        super().__init__(parent, windowTitle="New study" if intro else "The study's rules", minimumWidth=560)
+        super().__init__(parent)
+        self.setWindowTitle("New study" if intro else "The study's rules")
+        self.setMinimumWidth(560)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._rules, self._apply = rules, apply
         self._tabs = QTabWidget()
@@ -87,7 +89,8 @@ class RulesDialog(QDialog):
             "Readers", "Each reader gets a reading of their own. These rules hold for readings not yet begun."
         )
         self.title, self.start = QLineEdit(rules.title), _combo(STARTS, rules.start)
-        self.blind = QCheckBox("Blind: readers see no identity and no other reading", checked=rules.blind)
+        self.blind = QCheckBox("Blind: readers see no identity and no other reading")
+        self.blind.setChecked(rules.blind)
         form.addRow("Title", self.title)
         form.addRow("Readers start from", self.start)
         form.addRow("", self.blind)
@@ -118,7 +121,8 @@ class RulesDialog(QDialog):
         scheme, self.tolerances = Scheme.from_json(rules.scheme), {}
         for kind, title in (BUILT_IN_TITLES | {**scheme.before, **scheme.after}).items():
             value = rules.tolerances_ms.get(kind, TOLERANCES_MS.get(kind, OTHER_TOLERANCE_MS))
-            self.tolerances[kind] = QSpinBox(suffix=" ms", maximum=500, maximumWidth=120)
+            self.tolerances[kind] = QSpinBox(suffix=" ms", maximum=500)
+            self.tolerances[kind].setMaximumWidth(120)
             self.tolerances[kind].setValue(round(value))
             form.addRow(title, self.tolerances[kind])
 

@@ -40,7 +40,9 @@ def offer(combo: QComboBox, names: Sequence[str], default: int) -> None:
 
 
 def action_button(action: QAction, text: str) -> QPushButton:
-    button = QPushButton(text, toolTip=action.toolTip(), enabled=action.isEnabled())
+    button = QPushButton(text)
+    button.setToolTip(action.toolTip())
+    button.setEnabled(action.isEnabled())
     button.clicked.connect(action.trigger)
     action.enabledChanged.connect(button.setEnabled)
     return button

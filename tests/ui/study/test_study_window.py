@@ -173,3 +173,18 @@ def test_a_blind_reader_passes_what_is_in_use_or_bad_and_learns_no_name(user, tm
     user.press("Ctrl+Return")
     assert user.session.snapshot.signed_off and worklist.desk.current is None
     assert not worklist.desk.status(study.entry("exam3")).readings
+
+
+def test_a_project_that_opens_on_untouched_marks_points_to_its_readings(user, tmp_path):
+    with plain_review() as review:
+        review.start_reading("second")
+        review.reject(2)
+        review.save(tmp_path / "exam.ecgr")
+    user.open(tmp_path / "exam.ecgr")
+    user.push("Readings…")
+    user.dialog().table.selectRow(1)
+    user.push("Go to it")
+    user.settle()
+    assert user.session.snapshot.beats["rejected"].any()
+    shown = [label.text() for label in user.window.findChildren(QLabel) if label.isVisible()]
+    assert not any("other readings" in text for text in shown)
