@@ -12,7 +12,7 @@ from ..progress import Progress, part, silent
 from ..project.opening import open_project
 from ..review import adjudication, readings, value_edits
 from ..review.audit import audit_table, replay_faults
-from ..review.edit import MAIN_READING
+from ..review.edit import MAIN_READING, holds_work
 from ..review.merge import missing_edits
 from ..review.readings import ADJUDICATED, AUTOMATIC
 from ..review.scheme import Scheme
@@ -57,7 +57,7 @@ class Curation:
 
         That is the latest adjudication, or else `main` if it holds work, or else the first that does.
         """
-        worked = [own for own in map(self.snapshot_of, self.readings) if readings.holds_work(own)]
+        worked = [own for own in map(self.snapshot_of, self.readings) if holds_work(own.edits)]
         settling = [own for own in worked if "adjudication" in own.values]
         settling.sort(key=lambda own: own.signed_off)
         self.use_reading(settling[-1].reading if settling else worked[0].reading if worked else MAIN_READING)

@@ -10,7 +10,7 @@ import numpy as np
 
 MAIN_READING = "main"
 BRIDGE = "bridge-"
-"""Begins the id of the edit with which a merge leads to the automatic marks of a copy analysed apart."""
+"""Begins the id of the edit with which a merge leads to the automatic marks that a copy began with."""
 
 EditKind = Literal["do", "undo", "redo", "fixed"]
 """A `fixed` edit, such as a sign-off, cannot be undone, and nor can what came before it."""
@@ -82,5 +82,11 @@ class Edit:
 
 
 def readers_edits(log: Sequence[Edit]) -> list[Edit]:
-    """The part of a reading's log that is the same in every copy."""
-    return [edit for edit in log if not edit.id.startswith(BRIDGE)]
+    """The part of a reading's log that is the same in every copy: what follows its last bridge."""
+    bridged = (number for number, edit in enumerate(log, 1) if edit.id.startswith(BRIDGE))
+    return list(log[max(bridged, default=0) :])
+
+
+def holds_work(log: Sequence[Edit]) -> bool:
+    """False for a reading that was only opened."""
+    return any(edit.kind != "fixed" or any(c.key == "signoff" for c in edit.values) for edit in log)

@@ -49,14 +49,6 @@ def start_reading(pristine: Snapshot, like: Snapshot, start: str, blind: bool) -
     return replace(set_values(pristine, title, values), beats=changes_between(pristine.beats, target))
 
 
-def holds_work(snapshot: Snapshot) -> bool:
-    """False for a reading that was only opened."""
-    return any(
-        edit.kind != "fixed" or any(change.key == "signoff" for change in edit.values)
-        for edit in snapshot.edits
-    )
-
-
 def sign_off(snapshot: Snapshot, reader: str) -> Proposal:
     if snapshot.signed_off:
         raise EditError("this reading is signed off already")

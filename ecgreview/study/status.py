@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from ..api.review import Review
+from ..review.edit import holds_work
 from ..review.queue import DOUBTFUL
-from ..review.readings import ADJUDICATED, holds_work
+from ..review.readings import ADJUDICATED
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def status_of(review: Review) -> Status:
             float(snapshot.beats.reviewed.sum() / max(len(snapshot.beats), 1)), snapshot.signed_off
         )
         for snapshot in snapshots
-        if holds_work(snapshot) or "adjudication" in snapshot.values
+        if holds_work(snapshot.edits) or "adjudication" in snapshot.values
     }
     doubt = snapshots[0].analysis.doubt
     return Status(len(doubt), float(np.mean(doubt >= DOUBTFUL)) if len(doubt) else None, readings)

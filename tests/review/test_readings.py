@@ -13,9 +13,10 @@ import ecgreview
 from ecgreview import EditError, InputError
 from ecgreview.cli import main
 from ecgreview.review.audit import replay_faults
+from ecgreview.review.edit import holds_work
 from ecgreview.review.merge import missing_edits
 from ecgreview.review.queue import undoubtful_ids
-from tests.reviews import mark, plain_analysis, plain_review
+from tests.reviews import assert_same_table, mark, plain_analysis, plain_review
 
 
 @pytest.fixture
@@ -232,6 +233,20 @@ def test_a_merged_adjudication_follows_a_reading_that_arrives_under_another_name
         assert mark(review, 2, "t_end") == 420
 
 
+def test_a_reading_that_one_copy_only_opened_gives_way(copies):
+    for path, start in zip(copies, ("beats", "auto"), strict=True):
+        with ecgreview.open(path) as review:
+            review.start_reading("B", start)
+    with ecgreview.open(copies[0], reader="B") as opened, ecgreview.open(copies[1], reader="B") as worked:
+        for sample in (400, 410):
+            worked.move_mark(2, "t_end", sample)
+            assert worked.merge(copies[0]) == 0
+            assert opened.merge(copies[1]) > 0
+            assert opened.readings == ["main", "B"]
+            assert_same_table(opened.table(), worked.table())
+        assert opened.verify() == []
+
+
 def test_work_on_an_anonymous_copy_merges_back_and_replays(tmp_path, review):
     review.ledger.reader = "Zoë"
     review.start_reading("Zoë")
@@ -259,7 +274,8 @@ def test_work_on_an_anonymous_copy_merges_back_and_replays(tmp_path, review):
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 5), st.integers(0, 2)), min_size=12, max_size=30))
 def test_any_merges_of_three_copies_keep_ids_unique_and_every_state(steps):
     def states(review):
-        return {review.snapshot_of(name).beats.mark("t_end").tobytes() for name in review.readings}
+        snapshots = map(review.snapshot_of, review.readings)
+        return {own.beats.mark("t_end").tobytes() for own in snapshots if holds_work(own.edits)}
 
     def merge(review, other):
         own, theirs = review.ledger.keeper, other.ledger.keeper
@@ -274,6 +290,8 @@ def test_any_merges_of_three_copies_keep_ids_unique_and_every_state(steps):
             review.use_reading(review.readings[which % len(review.readings)])
             if action < 2:
                 review.move_mark(2, "t_end", 400 + number)
+            elif action == 2 and number % 3 == 0 and "B" not in review.readings:
+                review.start_reading("B")
             elif action == 2:
                 review.undo()
             else:
