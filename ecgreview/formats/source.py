@@ -15,6 +15,7 @@ MAX_VALUES = 2**35
 """Samples × leads in a recording: a week of 12 leads at 4 kHz."""
 MAX_LOADED_BYTES = 2**30
 """The cap on what a format that cannot be read by window may unpack into memory."""
+_LONGEST_SPAN_S = 1e8
 
 
 class Damaged(Exception):
@@ -87,7 +88,12 @@ def runs_of_blocks(
     runs = [(0.0, 0.0)]
     for length, start_s in zip(lengths, starts_s[1:], strict=False):
         stored_s, end_s = (at_s + length / fs_hz for at_s in runs[-1])
-        runs.append((stored_s, start_s - starts_s[0] if start_s - starts_s[0] >= end_s else end_s + 1))
+        runs.append(
+            (
+                stored_s,
+                start_s - starts_s[0] if end_s <= start_s - starts_s[0] < _LONGEST_SPAN_S else end_s + 1,
+            )
+        )
     return runs
 
 

@@ -12,7 +12,7 @@ from .text_values import compact, sample_values
 from .time_column import seconds_per_unit
 
 _NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
-_KEY = r'[^\n,;\t]+[,;\t]"?'
+_KEY = r'[^\n,;\t]+[,;\t] ?"?'
 _END = r'"?[,;\t ]*\n[\s,;]*'
 _WATCH = re.compile(  # the keys are in the phone's language, so only the values are known
     rf"(?:.*\n){{0,24}}?{_KEY}(?P<rate>{_NUMBER})[^\S\n]*[^\W\d]+{_END}"
@@ -53,13 +53,13 @@ def _watch(text: str) -> Source:
     """Apple Health's layout: lines of a key and a value, and then a sample on each line."""
     head = _WATCH.match(text)
     assert head
-    body = re.sub(r'"|[,;\t ]+$', "", text[head.end() :], flags=re.M)
+    body = re.sub(r'"|(?<![,;\t ])[,;\t ]+$', "", text[head.end() :], flags=re.M)
     if max(".,", key=body.rfind) == ",":
         body = body.replace(".", "").replace(",", ".")
     notes: list[str] = []
     values = _columns(body.replace(",", ""), head[0].count("\n"), 1, notes)
     source = _source("text", [Channel(head["lead"], _number(head["rate"]), head["unit"])], values, notes)
-    name = re.match(r'(?:Name|Naam|Namn|Navn|Nom\w*|名前|姓名)[,;\t]"?([^"\n]*)', text)
+    name = re.match(r'(?:Name|Naam|Namn|Navn|Nom\w*|名前|姓名)[,;\t] ?"?([^"\n]*)', text)
     started = re.search(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", head[0])
     source.identity = {
         "name": name[1].strip(",;") if name else "",
@@ -73,7 +73,8 @@ def _labchart(text: str) -> Source:
     heads = list(re.finditer(r"^Interval=.*\n(?:\w+=.*\n)+", text.lstrip(), re.M))
     notes: list[str] = []
     channels: list[Channel] = []
-    blocks, starts_s = [], []
+    blocks: list[np.ndarray] = []
+    starts_s = []
     for head, following in zip(heads, [*heads[1:], None], strict=True):
         separator = re.escape(head[0][9]) if head[0][9] in ",;" else "\t"
         fields = {
@@ -86,7 +87,9 @@ def _labchart(text: str) -> Source:
                 f"Only the first {len(blocks)} of {len(heads)} blocks have the same channels, and are read."
             )
             break
-        body = re.sub(r"[\t ,;]*#.*", "", head.string[head.end() : following.start() if following else None])
+        body = re.sub(
+            r"(?<![\t ,;])[\t ,;]*#.*", "", head.string[head.end() : following.start() if following else None]
+        )
         blocks.append(_columns(body, head.string.count("\n", 0, head.end()), len(channels), notes))
         starts_s.append(_DAY_S * _number(fields.get("ExcelDateTime", [""])[0]))
     source = _source("LabChart text", channels, np.concatenate(blocks), notes)

@@ -34,7 +34,8 @@ def encoding_of(data: bytes, declared: str = "") -> str:
                 continue
     # Western text has single accented letters among plain ones, which is too little for a detector.
     if not re.search(rb"[\x80-\xff]{4}", data):
-        return "cp1252"
+        mixed = data.decode(errors="replace")  # UTF-8 with a stray byte has as many sound letters as not
+        return "utf-8" if 2 * mixed.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", mixed)) else "cp1252"
     from charset_normalizer import from_bytes
 
     lines = [line for line in data[: 2**20].splitlines() if not line.isascii()]

@@ -15,7 +15,7 @@ from .source import Channel, Damaged, Source, check_channel_count
 from .time_column import TIME_NAME, rate_from_times, rises_steadily, seconds_per_unit
 
 _RATE = r"fs(hz)?|sr|srate|freq|frequency|sfreq|rate|fsample|sampl(e|ing)(rate|freq|frequency)(hz)?"
-_NAMES = r"leads?|(lead|channel|chan|ch|sig|signal)(names?|labels?)|labels?|desc|names?|titles?|channels"
+_NAMES = r"leads?|(lead|channel|chan|ch|sig|signal)(names?|labels?)|labels?|desc|names|titles|channels"
 _MIN_SAMPLES = 100
 
 
@@ -36,12 +36,13 @@ class Variables:
         for name in self.values:
             groups.setdefault(re.sub(r"\.\d+(?=(\.\w+)?$)", "", name), []).append(name)
         for ndim in (0, 1):
-            for name, parts in groups.items():
+            for key, parts in groups.items():
                 items = [self.values[part] for part in parts]
                 kinds = {(item.shape, item.dtype.kind in "iuf") for item in items}
                 if len(items) < 2 or len(kinds) > 1 or items[0].ndim != ndim:
                     continue
-                if not ndim or any(map(is_ecg_name, self.texts(_NAMES, name, len(items)))):
+                if not ndim or any(map(is_ecg_name, self.texts(_NAMES, key, len(items)))):
+                    name = re.sub(r"(?i)\.(name|title)$", ".names", key)
                     self.values = {name: np.stack(items, axis=-1), **self.values}
                     self._gathered.update(parts if ndim else [name])
 

@@ -11,9 +11,12 @@ from .source import Damaged, check_channel_count, read_whole
 from .text_encoding import decode
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_RECORD = re.compile(rf"([^\s/,;]+)(?:/(\d+))?\s+(\d+)(?:\s+({_NUMBER})(?:/\S+)?(?:\s+(\d+)(?:\s+(.*))?)?)?")
+_RECORD = re.compile(
+    rf"([^\s/,;]+)(?:/(\d+))?\s+(\d+)(?:\s+({_NUMBER})(?:/\S+)?(?:\s+(\d+)(?:\.0)?(?:\s+(.*))?)?)?"
+)
 _FORMAT = re.compile(r"(\d+)(?:x(\d+))?(?::(\d+))?(?:\+(\d+))?")
-_GAIN = re.compile(rf"({_NUMBER})(?:\(([-+]?\d+)\))?(?:/(\S*))?")
+_GAIN = re.compile(rf"({_NUMBER})(?:\(([-+]?\d+)(?:\.0*)?\))?(?:/(\S*))?")
+_WHOLE_NUMBERS = re.compile(r"(?:[-+]?\d+(?:\.0*)?(?:\s+|$)){0,5}")
 _DEFAULT_GAIN = 200.0
 
 
@@ -87,8 +90,14 @@ def _natural(text: str) -> int:
 
 
 def _signal(line: str) -> Signal:
-    fields = line.split(None, 8)
-    file, layout, scale, _, zero, initial, _, _, name = fields + [""] * (9 - len(fields))
+    """Fields may be left out from the right. Scripts do so before the name too, and write 0 as `0.0`."""
+    file, layout, scale, rest = [*line.split(None, 3), "", ""][:4]
+    numbers = _WHOLE_NUMBERS.match(rest)
+    assert numbers
+    _, zero, initial = [*re.sub(r"\.0*", "", numbers[0]).split(), "", "", ""][:3]
+    name = rest[numbers.end() :]
+    if len(numbers[0].split()) < 5 and re.search(r"\s0(\s|$)", name):  # a damaged number, then more fields
+        raise ValueError(line)
     form, gain = _FORMAT.fullmatch(layout), _GAIN.fullmatch(scale or "0")
     if not form or not gain:
         raise ValueError(line)

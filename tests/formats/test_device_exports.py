@@ -198,6 +198,11 @@ def test_matlab_layouts(tmp_path, layout):
     assert_holds(read(tmp_path / "lab.mat"), ["I", "II"], 500)
 
 
+def test_a_subjects_name_is_no_leads_name(tmp_path):
+    savemat(tmp_path / "lab.mat", {"data": UV, "name": "Jane Doe", "fs": 500})
+    assert read(tmp_path / "lab.mat").names == ("ECG1", "ECG2")
+
+
 def test_unnamed_cells_may_be_trials_and_need_a_choice(tmp_path):
     savemat(tmp_path / "lab.mat", {"trials": _cell(*UV.T), "fs": 500})
     with pytest.raises(OptionNeeded, match="--array"):

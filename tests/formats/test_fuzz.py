@@ -49,6 +49,26 @@ def _scp(folder):
     return builders.scp(folder / "r", values, builders.own_huffman, 1, values[:200], (300,), 4, [(260, 340)])
 
 
+def _device_text(folder, head, blocks):
+    rows = "".join(f"{n % 97}.5\n" for n in range(40))
+    return _written(folder / "r", lambda path: path.write_text((head + rows) * blocks))
+
+
+_DEVICES = {
+    "watch": ("Name,A\nSample Rate,512 hertz\n\nLead,Lead I\nUnit,uV\n\n", 1),
+    "labchart": ("Interval=\t0.002 s\nExcelDateTime=\t43749.5\nChannelTitle=\tECG\nRange=\t2.0 mV\n", 2),
+    "acqknowledge": ("r.acq\n2 msec/sample\n1 channels\nECG\nmV\nCH1\n40\n", 1),
+}
+_LABCHART = {
+    "data": np.sin(np.arange(20.0)),
+    "datastart": [1.0, 11.0],
+    "dataend": [10.0, 20.0],
+    "titles": "ECG",
+    "samplerate": [500.0, 500.0],
+    "unittext": "mV",
+    "unittextmap": [1.0, 1.0],
+    "blocktimes": [737000.0, 737000.5],
+}
 _VARIABLES = {"ecg": {"x": np.sin(np.arange(200.0)), "fs": 500, "leads": np.array(["II"], object)}}
 RECORDINGS = {
     "wfdb": builders.wfdb_record,
@@ -64,6 +84,8 @@ RECORDINGS = {
     ),
     "mat73": lambda folder: builders.matlab_7_3(folder / "r"),
     "npy": lambda folder: _written(folder / "r.npy", lambda path: np.save(path, counts())),
+    **{name: lambda folder, name=name: _device_text(folder, *_DEVICES[name]) for name in _DEVICES},
+    "labchart mat": lambda folder: _written(folder / "r.mat", lambda path: savemat(path, _LABCHART)),
     "text": lambda folder: _written(
         folder / "r",
         lambda path: path.write_text("t,II\ns,uV\n" + "".join(f"{n / 500},{n % 97}\n" for n in range(200))),

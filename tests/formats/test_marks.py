@@ -5,6 +5,8 @@ import wfdb
 from ecgreview.errors import InputError
 from ecgreview.formats import read
 from ecgreview.formats.marks import find_marks, read_marks
+from ecgreview.signal.analysis import MARK_KINDS
+from tests.export.builders import unedited
 from tests.formats import builders
 
 
@@ -69,3 +71,17 @@ def test_refusals(tmp_path, recording, content, cause):
     (tmp_path / "marks").write_bytes(content)
     with pytest.raises(InputError, match=cause):
         read_marks(tmp_path / "marks", recording)
+
+
+def test_an_import_names_a_labs_own_kinds_in_the_same_step(tmp_path):
+    review = unedited()
+    r = int(review.snapshot.beats.r[2])
+    lags = {"u_end": 260, "p_end": -50, "t_onset": 70, "p_onset": -90, "t_end@V2": 190, "r": 0}
+    rows = [[f"{kind}_sample" for kind in lags], [str(r + lag) for lag in lags.values()]]
+    (tmp_path / "lab.csv").write_text("\n".join(map(",".join, rows)))
+    review.import_marks(tmp_path / "lab.csv")
+    scheme = review.snapshot.scheme
+    assert scheme.before == {"p_onset": "P onset", "p_end": "P end"}
+    assert scheme.kinds == ("p_onset", "p_end", *MARK_KINDS, "u_end", "t_end@V2")
+    review.undo()
+    assert review.snapshot.scheme.kinds == MARK_KINDS

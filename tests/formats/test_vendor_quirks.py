@@ -131,6 +131,29 @@ def test_an_edf_ecg_without_a_range_asks_for_a_gain(tmp_path):
     assert read(path, ReadOptions(gain=1000)).names == ("II",)
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (" 16 0 0 0 0 ", " "),
+        (" 0 0 0 0 ", " 0 0 0 "),
+        ("1000/mV 16 0 0", "1e3(0.0)/mV 16 0.0 0"),
+        ("2000", "2000.0"),
+    ],
+)
+def test_wfdb_headers_that_scripts_write(tmp_path, old, new):
+    header = builders.wfdb_record(tmp_path)
+    header.write_text(header.read_text().replace(old, new))
+    assert_is_leads_1_and_2(read(header))
+
+
+def test_a_stray_byte_does_not_spoil_utf_8(tmp_path):
+    rows = "".join(f"{one},{two}\n" for one, two in counts()[:, :2])
+    (tmp_path / "r.csv").write_bytes(b"# J\xf6rg, 500 Hz\n" + f"I (µV),II (µV)\n{rows}".encode())
+    recording = read(tmp_path / "r.csv")
+    assert_is_leads_1_and_2(recording)
+    assert not recording.notes
+
+
 def test_a_mortara_dicom_file_equals_pydicom():
     from pydicom import examples
 
