@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -8,7 +9,9 @@ from PIL import Image
 
 from ecgreview.errors import Cancelled, FileError
 from ecgreview.export.report import fonts, write_report
+from ecgreview.export.report.paper import strip_samples
 from ecgreview.measures.summary import summarise
+from ecgreview.recording import ArraySamples
 from ecgreview.review import beat_edits
 from ecgreview.review.edit import Edit
 from ecgreview.version import NOTICE
@@ -105,6 +108,34 @@ def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt(rest, tmp_path):
 def test_each_kind_of_recording_gets_its_pages(make, wanted, tmp_path):
     text = text_of(written(make(true_snapshot(180, fs_hz=250)), tmp_path))
     assert [part for part in wanted if part not in text] == [] and " nan" not in text
+
+
+@needs_poppler
+def test_a_short_map_fills_its_first_page_and_says_what_it_leaves_out(rest, tmp_path):
+    values = np.tile(samples_of(rest), 3)
+    snapshot = with_samples(rest, values, [f"E{number:02}" for number in range(1, 37)])
+    short = ArraySamples(values[:1000])
+    stored = replace(snapshot.stored, samples=short, notes=("It is read as mV (--units).",))
+    text = text_of(
+        written(edited(replace(snapshot, stored=stored), beat_edits.delete, rest.beats.ids[1:]), tmp_path)
+    )
+    assert "12 of 36 leads" in text and "Maps need the positions" in text
+    assert "read as mV." in text and "exercise test" not in text
+
+
+@needs_poppler
+@pytest.mark.parametrize(("qtc_ms", "row"), [(403, "Bazett"), (420, "Fridericia")])
+def test_the_devices_qtc_stands_beside_ours(rest, tmp_path, qtc_ms, row):
+    facts = {"cart": {"qt_ms": 452.0, "qtc_ms": qtc_ms, "heart_rate_bpm": 48.0}}
+    text = text_of(written(replace(rest, stored=replace(rest.stored, facts=facts)), tmp_path))
+    assert re.search(rf"QTc {row} \(ms\) \d+ \d+ {qtc_ms}", text)
+
+
+def test_leads_change_between_the_beats():
+    snapshot = true_snapshot(180, fs_hz=250)
+    start, stop = strip_samples(snapshot, int(snapshot.beats.r[15]))
+    assert stop - start == 2500 and abs(start + 1250 - snapshot.beats.r[15]) <= 150
+    assert np.abs(snapshot.beats.r[:, None] - start - 625 * np.arange(4)).min() > 15
 
 
 @needs_poppler

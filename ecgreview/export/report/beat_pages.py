@@ -106,6 +106,8 @@ def median_page(sheet: Sheet, content: Content) -> None:
             sheet.text(cell.x + 1, zero - 7, lead, bold=True, width=45)
     origin = "corrected by the reader" if beat.edited else "at the median of these beats' marks"
     caption = f"Median of {counted(len(beat.beat_ids), 'beat')}, marks {origin}"
+    if len(beat.beat_ids) == 1:
+        caption = "One beat" + ", marks corrected by the reader" * bool(beat.edited)
     sheet.text(
         LEFT, box.bottom + 3.6, f"{caption}  ·  {2 * MM_PER_S} mm/s  ·  {MM_PER_MV} mm/mV", 7.5, colour=MUTED
     )

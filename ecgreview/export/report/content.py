@@ -61,6 +61,12 @@ class Content:
             text = re.sub(rf"(?i)(?<![a-z0-9]){re.escape(value)}(?![a-z0-9])", "[removed]", text)
         return text
 
+    @property
+    def notes(self) -> list[str]:
+        """What there is to say of the signal, without the command line's options."""
+        notes = [self.summary["limb_warning"], *self.snapshot.recording.notes, *self.snapshot.analysis.notes]
+        return [re.sub(r" \(--[a-z-]+\)", "", note) for note in notes if note]
+
     def reader(self, name: str) -> str:
         if self.anonymous:
             readers = [*dict.fromkeys(edit.reader for edit in self.snapshot.edits), name]

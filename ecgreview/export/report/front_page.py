@@ -1,5 +1,6 @@
 """The first page: who, what was measured, the reader's conclusion, and the ECG."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -68,13 +69,25 @@ def rate_of(values: Mapping[str, Any]) -> str:
     return number(60_000 / values["rr_ms"] if values.get("rr_ms") else values.get("heart_rate_bpm"))
 
 
+def _device_values(cart: Mapping[str, Any]) -> dict[str, float]:
+    """Files seldom name their QTc's formula, so it goes in the row of the formula that gives it best."""
+    values = {key: value for key, value in cart.items() if isinstance(value, int | float)}
+    rr_s = values.get("rr_ms", 0) / 1000 or 60 / values.get("heart_rate_bpm", math.nan)
+    errors_ms = {
+        key: abs(values.get("qt_ms", math.nan) / rr_s**power - values.get("qtc_ms", math.nan))
+        for key, power in (("qtc_bazett_ms", 1 / 2), ("qtc_fridericia_ms", 1 / 3))
+    }
+    key = min(errors_ms, key=errors_ms.__getitem__)
+    return values | {key: values["qtc_ms"]} if errors_ms[key] <= 4 else values
+
+
 def _measurements(sheet: Sheet, content: Content) -> None:
     summary, at_rest = content.summary, content.summary["stages"]
     columns = {"Averaged": summary["averaged_beat"] or {}, "Median": summary["median"] or {}}
     if at_rest:
         columns = {name.title(): at_rest[name]["averaged_beat"] or {} for name in ("rest", "peak")}
     if cart := content.snapshot.stored.facts.get("cart"):
-        columns["Device"] = {key: value for key, value in cart.items() if isinstance(value, int | float)}
+        columns["Device"] = _device_values(cart)
     rows = [["Heart rate (1/min)", *map(rate_of, columns.values())]]
     rows += [
         [title, *(number(values.get(key)) for values in columns.values())]
@@ -112,11 +125,10 @@ def front_page(sheet: Sheet, content: Content) -> None:
     _subject(sheet, content)
     _measurements(sheet, content)
     _conclusion(sheet, content)
-    snapshot, centre = content.snapshot, 0
-    notes = [content.summary["limb_warning"], *snapshot.recording.notes, *snapshot.analysis.notes]
+    snapshot, centre, notes = content.snapshot, 0, content.notes
     if not len(snapshot.beats) and not snapshot.analysis.notes:
         notes.append("There are no beats.")
-    sheet.text(LEFT, 69, content.own_words(" ".join(filter(None, notes))), 8, colour=RED, width=RIGHT - LEFT)
+    sheet.text(LEFT, 69, content.own_words(" ".join(notes)), 8, colour=RED, width=RIGHT - LEFT)
     if beat := content.median_beat:
         centre = int(snapshot.beats.r[snapshot.beats.row(beat.beat_ids[len(beat.beat_ids) // 2])])
     strip(sheet, content, 71.5, 120, centre, "At rest" if content.stages else "Strip")

@@ -114,12 +114,21 @@ def _beat_marks(
 
 
 def strip_samples(snapshot: Snapshot, centre: int) -> tuple[int, int]:
-    """Ten seconds around a sample, within its segment."""
+    """Ten seconds around a sample, within its segment, and with the changes of lead between the beats."""
     recording = snapshot.stored
     edges = [*(segment.start_sample for segment in recording.segments), recording.n_samples]
     first, end = edges[int(recording.segment_of(centre)) :][:2]
     length = round(STRIP_S * recording.fs_hz)
-    start = max(min(centre - length // 2, end - length), first)
+    shifts = np.array(sorted(np.linspace(-0.6, 0.6, 61), key=abs)) * recording.fs_hz
+    starts = np.maximum(np.minimum(centre - length // 2 + shifts.astype(int), end - length), first)
+    # A QRS where the leads change would be cut in two, and one just after would run through the name.
+    changes = starts[:, None] + length // 4 * np.arange(4)
+    cuts, names = (
+        np.searchsorted(snapshot.beats.r, changes + after_s * recording.fs_hz)
+        - np.searchsorted(snapshot.beats.r, changes - 0.08 * recording.fs_hz)
+        for after_s in (0.07, 0.3)
+    )
+    start = int(starts[(4 * cuts + names).sum(axis=1).argmin()])
     return start, min(start + length, end)
 
 
@@ -141,6 +150,8 @@ def strip(sheet: Sheet, content: Content, top: float, height: float, centre: int
     rows = [[lead] for lead in content.leads[:: -(-len(content.leads) // int(height // 19))]]
     if content.leads == list(STANDARD):
         rows = [*(content.leads[row::3] for row in range(3)), ["II"]]
+    elif len(content.leads) > len(rows) and len(values) <= STRIP_S / 4 * fs_hz:  # room for four columns
+        rows = [content.leads[row::3] for row in range(3)]
     box = Box(LEFT, top, RIGHT - LEFT, height)
     grid(sheet, box)
     drawn = [_columns(snapshot, values, leads) for leads in rows]
@@ -155,19 +166,25 @@ def strip(sheet: Sheet, content: Content, top: float, height: float, centre: int
                 if column:
                     sheet.segments(x, zero + np.array([-4, 1.5]), x, zero + np.array([-1.5, 4]), INK, 0.25)
         _beat_marks(sheet, snapshot, start, drawn[-1][0], zeros[-1], box.bottom - 1.2)
+    shown, stored = len({lead for leads in rows for lead in leads}), len(snapshot.stored.leads)
+    some = f"  ·  {shown} of {stored} leads" * (shown < stored)
     sheet.text(
         LEFT,
         top + height + 3.6,
-        f"{title}, from {clock(float(snapshot.stored.time_s(start)))}  ·  {_scales(snapshot)}",
+        f"{title}, from {clock(float(snapshot.stored.time_s(start)))}{some}  ·  {_scales(snapshot)}",
         7.5,
         colour=MUTED,
     )
     mark_legend(sheet, snapshot, RIGHT, top + height + 3.6)
 
 
-def _scales(snapshot: Snapshot) -> str:
-    settings = snapshot.settings
+def filter_name(snapshot: Snapshot) -> str:
+    """With the low pass that is used, which is higher for a map."""
     names: Mapping[str, str] = CHOICES["filter"]
-    name = names[settings.filter].replace("150 Hz", f"{snapshot.signal.filtered.low_pass_hz or 150:g} Hz")
-    notch = f", {settings.notch_hz} Hz notch" if settings.notch_hz else ""
-    return f"{MM_PER_S} mm/s  ·  {MM_PER_MV} mm/mV  ·  Filter: {name}{notch}"
+    low_pass_hz = snapshot.signal.filtered.low_pass_hz or 150
+    return names[snapshot.settings.filter].replace("150 Hz", f"{low_pass_hz:g} Hz")
+
+
+def _scales(snapshot: Snapshot) -> str:
+    notch = f", {snapshot.settings.notch_hz} Hz notch" if snapshot.settings.notch_hz else ""
+    return f"{MM_PER_S} mm/s  ·  {MM_PER_MV} mm/mV  ·  Filter: {filter_name(snapshot)}{notch}"

@@ -5,10 +5,12 @@ from dataclasses import asdict
 
 import numpy as np
 
+from ...maps.placement import stored_placement
 from ...review.queue import review_progress
 from ...settings import CHOICES
 from .content import Content, clock, counted
 from .front_page import CONCLUSION_LINES, CONCLUSION_WIDTH, long_subject_fields, review_line
+from .paper import filter_name
 from .sheet import (
     BLUE,
     BOTTOM,
@@ -28,7 +30,10 @@ from .sheet import (
 
 _TITLE = "Review and methods"
 _WIDTH = 130
-_ALWAYS_EXPECTED = ("transform", "heart_rate_bpm", "averaged_beat", "stages")
+_ALWAYS_EXPECTED = ("transform", "heart_rate_bpm", "averaged_beat")
+_SHORTEST_TEST_S = 120
+"""Nobody looks for an exercise test in less, so its absence needs no reason."""
+_FEWEST_MAP_LEADS = 16
 _STATUSES = {
     "confirmed": ("Confirmed", GREEN),
     "edited": ("Edited", BLUE),
@@ -100,7 +105,8 @@ def _statuses(sheet: Sheet, content: Content) -> float:
 def _settings(sheet: Sheet, content: Content) -> float:
     snapshot = content.snapshot
     chosen = asdict(snapshot.settings) | {"vcg": content.summary["transform"] or snapshot.settings.vcg}
-    rows = [[_SETTINGS.get(name, name), CHOICES[name][value]] for name, value in chosen.items()]
+    named = {name: CHOICES[name][value] for name, value in chosen.items()} | {"filter": filter_name(snapshot)}
+    rows = [[_SETTINGS.get(name, name), value] for name, value in named.items()]
     rows.append(["Marks placed by version", snapshot.analysis.version])
     return sheet.table(RIGHT - _WIDTH, TOP, [55, 75], ["Settings", ""], rows) + 4
 
@@ -140,7 +146,7 @@ def _comments(content: Content) -> list[str]:
 
 def _signal_notes(content: Content) -> list[str]:
     snapshot, recording = content.snapshot, content.snapshot.recording
-    notes = [content.summary["limb_warning"], *recording.notes, *snapshot.analysis.notes]
+    notes = content.notes
     if snapshot.unusable_leads:
         notes.append(
             f"Leads left out: {', '.join(recording.names[index] for index in snapshot.unusable_leads)}."
@@ -172,9 +178,11 @@ def review_page(sheet: Sheet, content: Content) -> None:
     flow.section("Comments", _comments(content))
     flow.section("The signal", _signal_notes(content))
     missing = content.summary["not_measured"]
-    reasons = dict.fromkeys(
-        text for key, text in missing.items() if content.stages or key in _ALWAYS_EXPECTED
-    )
+    recording = content.snapshot.recording
+    expected = _ALWAYS_EXPECTED + ("stages",) * (recording.duration_s > _SHORTEST_TEST_S)
+    reasons = dict.fromkeys(text for key, text in missing.items() if content.stages or key in expected)
+    if len(recording.leads) >= _FEWEST_MAP_LEADS and not stored_placement(content.snapshot):
+        reasons["Maps need the positions of the electrodes."] = None
     flow.section(
         "Why some results are missing",
         [reason for reason in reasons if reason != content.summary["limb_warning"]],
