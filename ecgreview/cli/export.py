@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--marks", type=Path, metavar="FILE", help="import these marks into the export; no project changes"
     )
+    parser.add_argument("--reading", metavar="NAME", help="the reading to export, of a project with several")
     add_read_options(parser)
 
 
@@ -103,6 +104,10 @@ def _inputs(paths: list[Path]) -> list[tuple[Path, str]]:
 def _opened(path: Path, args: argparse.Namespace) -> Iterator[Review]:
     review = load(path, read_options(args), read_only=True)
     try:
+        if args.reading:
+            review.use_reading(args.reading)
+        elif note := review.use_leading_reading():
+            print(f"{path}: {note}", file=sys.stderr)
         if review.ledger.awaits_analysis:
             review.adopt(review.run_analysis())
         if args.marks:

@@ -175,3 +175,14 @@ def test_the_command_converts_existing_marks(tmp_path):
     fresh = unedited()
     fresh.import_marks(tmp_path / "r.csv")
     assert state(fresh) == state(review)
+
+
+def test_the_command_exports_the_reading_that_holds_the_work(tmp_path):
+    project, table = tmp_path / "r.ecgr", tmp_path / "r.csv"
+    with unedited() as review:
+        review.start_reading("second")
+        review.reject(review.snapshot.beats.ids[0])
+        review.save(project)
+    for chosen, rejected in (([], True), (["--reading", "main"], False)):
+        assert main(["export", str(project), "--out", str(table), *chosen]) == 0
+        assert ("rejected" in table.read_text().splitlines()[1]) == rejected
