@@ -17,7 +17,8 @@ _END = r'"?[,;\t ]*\n[\s,;]*'
 _WATCH = re.compile(  # the keys are in the phone's language, so only the values are known
     rf"(?:.*\n){{0,24}}?{_KEY}(?P<rate>{_NUMBER})[^\S\n]*[^\W\d]+{_END}"
     rf"{_KEY}(?:\w+?[^\S\n]?)??(?P<lead>(?<![A-Z])I{{1,3}})[^\x00-\x7f]*{_END}"
-    rf'{_KEY}(?P<unit>[muµμ]V){_END}(?="?[-−]?\d)'
+    rf"{_KEY}(?P<unit>[muµμ]V){_END}"
+    r'(?=(?:"?[-−]?\d+(?:[.,]\d+)?"?[,;\t ]*\n){8})'
 )
 _LABCHART = re.compile(r"\s*Interval=.*\n(?:\w+=.*\n)+")
 _ACQKNOWLEDGE = re.compile(rf"\s*.*\n({_NUMBER}) (\w+)/sample\W*?\n(\d{{1,4}}) channels?.*\n")

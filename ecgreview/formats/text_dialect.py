@@ -28,7 +28,7 @@ def is_number(cell: str) -> bool:
     cell = _bare(cell)
     if not _NUMBER.fullmatch(cell):
         return False
-    return not re.search(r",$| (?!\d{3}(\D|$))|[.,]\d+ |\..*\..*\.|,.*,.*,", cell)
+    return not re.search(r",$| (?!\d{3}(\D|$))|[.,]\d+ |\..*\..*\.|,.*,.*,|^\d+\.\d\d?\.\d+$", cell)
 
 
 def is_missing(cell: str) -> bool:

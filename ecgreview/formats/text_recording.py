@@ -30,6 +30,8 @@ _INTERVAL = re.compile(
 )
 _FILTER = re.compile(r"filter|notch|pass|band|mains|line|cut", re.I)
 _UNIT = re.compile(r"(?:\bunits?\W+|\bin |[\[(])([muµμ�]?V|(?:milli|micro)?volts?)\b", re.I)
+_KEY = re.compile(r"(name|patient|subject|device|units?|lead|sampl\w*[ _]?(rate|freq).*)[,;\t]", re.I)
+"""Before a value, on a line that would otherwise pass for the header."""
 _GENERIC_NAME = re.compile(
     r"(var|col(umn)?|unnamed:?|field|value|data|signal|amplitude|voltage)[ _]?\d*|\d+", re.I
 )
@@ -47,7 +49,9 @@ def read(path: Path, options: ReadOptions) -> Source:
         raise Damaged("it is text, but holds no samples")
     notes: list[str] = []
     values, clocks, words = sample_values(table, notes)
-    labels, units = table.header, table.units
+    labels, units, remarks = table.header, table.units, "\n".join(table.comments)
+    if len(labels) <= 2 and _KEY.match(",".join(labels)) and 0 not in words:
+        labels, remarks = [], f"{remarks}\n{','.join(labels)}"
     if table.width > max(len(values), 64):
         values, labels, units = _leads_from_rows(table, values, words)
         clocks = words = set()
@@ -67,7 +71,6 @@ def read(path: Path, options: ReadOptions) -> Source:
     source = Source(
         "text", [], lambda picked: ArraySamples(compact(values[:, columns][:, picked])), notes=notes
     )
-    remarks = "\n".join(table.comments)
     timed = [
         column
         for column, label in enumerate(labels)
@@ -93,7 +96,7 @@ def read(path: Path, options: ReadOptions) -> Source:
         raise Damaged("it is text, but has no column of samples")
     stated = _UNIT.search(remarks)
     source.channels = [_channel(labels[i], units[i] or (stated[1] if stated else ""), fs_hz) for i in columns]
-    _apply_biosppy(source.channels, remarks)
+    _apply_named_leads(source.channels, remarks)
     _apply_opensignals(source.channels, remarks, columns)
     if len(columns) == 1 and not source.channels[0].name:
         source.channels[0].name = "ECG" if any(labels) else ""
@@ -137,10 +140,10 @@ def _channel(label: str, unit: str, fs_hz: float | None) -> Channel:
     return Channel("" if _GENERIC_NAME.fullmatch(label) else label, fs_hz, unit)
 
 
-def _apply_biosppy(channels: list[Channel], remarks: str) -> None:
-    """BioSPPy's Simple Text Format gives the names in a comment."""
-    if labels := re.search(r"^(?:Labels|Leads)\s*:=?(.*)", remarks, re.M | re.I):
-        names = split_names(labels[1])
+def _apply_named_leads(channels: list[Channel], remarks: str) -> None:
+    """Names may stand in a comment, as in BioSPPy's Simple Text Format."""
+    if labels := re.search(r"^(?:(?:Labels|Leads)\s*:=?|Lead\s*[:,;\t])(.*)", remarks, re.M | re.I):
+        names = split_names(re.sub(r"(?i)\blead ", "", labels[1]))
         if len(names) == len(channels):
             for channel, name in zip(channels, names, strict=True):
                 channel.name = name

@@ -15,7 +15,7 @@ from .text_encoding import decode, is_text
 from .units import mv_per_unit
 
 CLOCK = re.compile(
-    r"\[?(?:(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ])?"  # a date
+    r"\[?(?:(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d+ days?,?)[T ])?"  # a date
     r"((?:\d+:)?\d+:\d\d(?:[.,:]\d+)?)"  # the time
     r"(?: ?[AP]M)?(?: [\d/]+)?(?:Z|[-+]\d\d:?\d\d)?\]?"
 )

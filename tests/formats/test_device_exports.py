@@ -128,6 +128,22 @@ def test_other_ways_to_state_a_rate(tmp_path, remark):
     assert_holds(opened(tmp_path, [remark, "I_uV;II_uV", *(f"{a};{b}" for a, b in UV)]), ["I", "II"], 500)
 
 
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("Lead,Lead I\nUnit,uV\nSample rate,500 Hz\n", "{value}"),
+        ("Sample rate,500 Hz\nLead,Lead I\nUnit,uV\n", "{n},{value}"),
+        ("Sample rate,500\nLead,I\nUnit,uV\nPatient,Jane Doe", "{n},{value}"),
+        ("Date;Time;I (uV)", "01.02.2024;12:00:{time:06.3f};{value}"),
+        (",Time,I (uV)", "{n},0 days 00:00:{time:09.6f},{value}"),
+        ("t,Sample Index,I (uV),ECG_Rate,ECG_R_Peaks", "{time},{wrapped},{value},71.5,0"),
+    ],
+)
+def test_keys_dates_and_derived_columns_are_no_leads(tmp_path, head, row):
+    rows = [row.format(n=n, time=n / 500, wrapped=n % 256, value=value) for n, value in enumerate(UV[:, 0])]
+    assert_holds(opened(tmp_path, [head, *rows]), ["I"], 500)
+
+
 def test_a_stated_rate_does_not_hide_a_gap(tmp_path):
     rows = [f"{n / 500 + 3 * (n >= 1000):.3f},{value}" for n, value in enumerate(UV[:, 0])]
     recording = opened(tmp_path, ["# fs = 500", "time,I (uV)", *rows])
