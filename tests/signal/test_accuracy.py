@@ -15,10 +15,14 @@ def table_of(header):
         return review.table()
 
 
-@pytest.mark.parametrize(("database", "every", "needs_fix_pct"), [("ludb", 4, 5), ("qtdb", 9, 25)])
-def test_marks_against_cardiologists(tmp_path, database, every, needs_fix_pct):
+@pytest.mark.parametrize(
+    ("database", "every", "needs_fix_pct", "t_end_sd_ms"), [("ludb", 4, 4, 12.5), ("qtdb", 9, 13, 20)]
+)
+def test_marks_against_cardiologists(tmp_path, database, every, needs_fix_pct, t_end_sd_ms):
     figures = pooled(compare(header, table_of(header), tmp_path) for header in headers(database)[::every])
     assert figures["se_pct"] >= 99.7 and figures["needs_fix_pct"] <= needs_fix_pct
+    assert figures["t_end_sd_ms"] <= t_end_sd_ms
+    assert database != "ludb" or figures["queue_catches_pct"] >= 70
 
 
 def test_beats_and_ventricular_labels_in_hard_arrhythmia_records(shared, tmp_path):
@@ -33,7 +37,7 @@ def test_a_noisy_exercise_test_and_its_spread(tmp_path):
     header = exercise_test(62, noise=3)
     figures = pooled([compare(header, table_of(header), tmp_path)])
     assert figures["se_pct"] >= 99.8 and figures["ppv_pct"] >= 99.8
-    assert figures["needs_fix_pct"] <= 0.5 and figures["t_end_sd_ms"] <= 6
+    assert figures["needs_fix_pct"] <= 0.1 and figures["t_end_sd_ms"] <= 3
     compared, longer_ms = spread_later_t_end(header, tmp_path)
     assert pooled([compared])["t_end_sd_ms"] <= 6 and longer_ms > 3
 
