@@ -19,6 +19,13 @@ Result = TypeVar("Result")
 _STALE_AFTER_MS = 120
 
 
+class Part:
+    """A widget that holds what a view gave it to show. The view has it `forget` when the review closes."""
+
+    def forget(self) -> None:
+        raise NotImplementedError
+
+
 class View(QWidget):
     """A subclass fills `self.box` and implements `refresh`.
 
@@ -147,6 +154,9 @@ class View(QWidget):
     def _note(self, topics: Topic) -> None:
         if Topic.REVIEW in topics:
             self._request, self._requested_for, self._computed_reason = None, None, False
+            for widget in self.findChildren(QWidget):
+                if isinstance(widget, Part):
+                    widget.forget()
             self.forget()
         wanted = self.follows | Topic.REVIEW | Topic.THEME
         if topics & wanted or self._request or (self.reason and topics & (Topic.STATE | Topic.MARKS)):

@@ -1,6 +1,14 @@
+import gc
+import weakref
+from dataclasses import replace
+
+import pytest
+
 from ecgreview.errors import NotMeasurable
 from ecgreview.review import beat_edits
 from ecgreview.simulate import resting_ecg
+from tests.maps.builders import analysed
+from tests.ui.exams import exercise
 from ui.view import View
 from ui.workspace import Dock
 
@@ -33,3 +41,20 @@ def test_a_view_follows_edits_only_while_seen_and_says_why_it_is_empty(user):
     session.undo()
     user.settle()
     assert not one.reason and not one.stale
+
+
+@pytest.mark.parametrize("exam", [exercise, analysed])
+def test_no_view_keeps_a_closed_review_alive(user, exam):
+    session, workspace, held = user.session, user.window.workspace, []
+    user.show(*map(replace, exam()))
+    for name in workspace.docks:
+        user.dock(name)
+        session.edit(beat_edits.confirm, session.snapshot.beats.ids[len(held) // 4])
+        user.settle()
+        snapshot = session.snapshot
+        held += map(weakref.ref, (session.review, snapshot, snapshot.stored, snapshot.analysis))
+    del snapshot
+    user.window.close_review()
+    user.settle()
+    gc.collect()
+    assert not [type(reference()).__name__ for reference in held if reference()]

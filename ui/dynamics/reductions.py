@@ -94,9 +94,11 @@ class ReductionsView(PlotView):
         self.method = method if method in METHODS else self.method
         analyse(self.session, replace(self.session.snapshot.settings, method=method))
 
+    def forget(self) -> None:
+        super().forget()
+        self.found, self._wanted = {}, False
+
     def refresh(self, topics: Topic) -> None:
-        if Topic.REVIEW in topics:
-            self.found, self._wanted = {}, False
         super().refresh(topics)
         if Topic.SELECTION in topics:
             self._show_lead()

@@ -142,12 +142,14 @@ class LoopsView(View):
     def hideEvent(self, event: QHideEvent) -> None:
         self._set_playing(False)
 
+    def forget(self) -> None:
+        self.pinned_ids, self.pins, self.compares_stages = [], [], False
+        self._drawn_for, self._current = (), None
+        self._set_playing(False)
+        self.figure.start_afresh()
+
     def refresh(self, topics: Topic) -> None:
         session, snapshot = self.session, self.session.snapshot
-        if Topic.REVIEW in topics:
-            self.pinned_ids, self.pins, self.compares_stages, self._current = [], [], False, None
-            self._set_playing(False)
-            self.figure.start_afresh()
         if Topic.THEME in topics:
             self.pin.setIcon(icon("pin"))
             self._set_playing(self._player.isActive())

@@ -110,9 +110,11 @@ class ComparisonView(View):
         if self.comparison and self.session.is_open and not self.reason:
             self.redraw(self.comparison)
 
+    def forget(self) -> None:
+        self.comparison = self.surface = None
+
     def refresh(self, topics: Topic) -> None:
         if Topic.REVIEW in topics:
-            self.comparison = self.surface = None
             self.body.hide()
         if topics & (Topic.MARKS | Topic.REVIEW | Topic.THEME):
             self.compute(

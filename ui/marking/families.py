@@ -91,9 +91,11 @@ class FamiliesView(PlotView):
             beat_edits.restore if family.rejected == len(family.ids) else beat_edits.reject, family.ids
         )
 
+    def forget(self) -> None:
+        super().forget()
+        self.number, self._cut = 0, ((), {}, {})
+
     def refresh(self, topics: Topic) -> None:
-        if Topic.REVIEW in topics:
-            self.number, self._cut = 0, ((), {}, {})
         super().refresh(topics & ~Topic.TABLE)
 
     def prepare(self) -> None:

@@ -6,6 +6,7 @@ where OpenGL runs in software, and blanks the window where it fails.
 
 import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -46,7 +47,9 @@ class Batch:
 def library() -> ModuleType | None:
     """PyOpenGL, if it loads. That takes a tenth of a second, so a view asks for it first from a job."""
     try:
-        return None if os.environ.get(_SWITCH) else import_module("OpenGL.GL")
+        # It keeps tracebacks of its loading, which on the caller's thread would hold a review for good.
+        with ThreadPoolExecutor(1) as loader:
+            return None if os.environ.get(_SWITCH) else loader.submit(import_module, "OpenGL.GL").result()
     except (ImportError, OSError, AttributeError):
         return None
 

@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from .. import theme
+from ..view import Part
 from ..words import plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -71,7 +72,7 @@ class _Cells(QStyledItemDelegate):
         painter.drawText(rect, _RIGHT if column in view.rows.numeric else _LEFT, text)
 
 
-class RowList(QTableView):
+class RowList(QTableView, Part):
     """Its owner keeps the selection: it answers `chosen`, and sets `current`."""
 
     chosen = Signal(int, object)
@@ -128,6 +129,10 @@ class RowList(QTableView):
             model.count = count
             model.endInsertRows() if count > before else model.endRemoveRows()
         self._redraw_changes()
+
+    def forget(self) -> None:
+        self.current, self.is_marked, self.is_muted = None, lambda row: False, lambda row: False
+        self.show_texts([])
 
     def show_texts(self, rows: Sequence[Sequence[str]]) -> None:
         self.show_rows(len(rows), lambda row, column: rows[row][column])

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
+from ..view import Part
 from ..words import sentence
 from .axes import TIME_LABEL, Axis, TimeLink
 from .canvas import Canvas, Frame
@@ -21,7 +22,7 @@ _SMALL_PX, _NARROW_PX = 200, 320
 _MANY_POINTS, _LATER_MS = 30_000, 80
 
 
-class Surface(pg.GraphicsView):
+class Surface(pg.GraphicsView, Part):
     """Labels name the quantity and its unit. With a `link`, x is time in seconds.
 
     With `square`, a unit is as long on both axes. The axes and the layers are each kept as a picture, so
@@ -115,6 +116,10 @@ class Surface(pg.GraphicsView):
     def say(self, message: str) -> None:
         """Show why there is nothing to draw."""
         self.show_layers((), empty=message)
+
+    def forget(self) -> None:
+        self.layers = self.overlay = self._content = ()
+        self._picture, self._has_values = None, False
 
     def show_overlay(self, layers: Iterable[Layer]) -> None:
         """Layers that change often, such as a dot under the pointer. They are cheap, and never saved."""

@@ -108,10 +108,12 @@ class PlotView(View):
     def show_extra(self, extra: Any) -> None:
         """Show what the fits hold besides layers."""
 
+    def forget(self) -> None:
+        self.fits, self.stages = Fits(), None
+
     def refresh(self, topics: Topic) -> None:
         session = self.session
         if Topic.REVIEW in topics:
-            self.fits, self.stages = Fits(), None
             self.link.set_whole((0.0, session.snapshot.stored.duration_s))
             for plot in self.plots.values():
                 plot.zoom_to(self.link.zoom if plot.link else None, None)

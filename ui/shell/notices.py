@@ -1,5 +1,6 @@
 """Decides what the banner says about the open review."""
 
+import weakref
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
@@ -63,8 +64,8 @@ class Notices(QObject):
         )
         if not ledger.keeper.unsaved:
             window.banner.withdraw("not stored")
-        if Topic.REVIEW in topics or self._marked_with[0] is not snapshot.analysis:
-            self._marked_with = snapshot.analysis, _lead_state(snapshot)
+        if Topic.REVIEW in topics or self._marked_with[0]() is not snapshot.analysis:
+            self._marked_with = weakref.ref(snapshot.analysis), _lead_state(snapshot)
         unmarked = not (
             session.analysing or len(snapshot.analysis) or snapshot.analysis.notes or len(snapshot.beats)
         )
