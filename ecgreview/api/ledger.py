@@ -78,7 +78,8 @@ class Ledger:
 
     def _publish(self, edit: Edit | None) -> None:
         self._revision += 1
-        self.snapshot = self.snapshot_of(self.reading)
+        earlier, self.snapshot = self.snapshot, self.snapshot_of(self.reading)
+        self.snapshot.inherit(earlier)
         for listener in list(self._listeners):
             listener(Change(self.snapshot, edit))
 

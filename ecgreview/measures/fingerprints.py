@@ -39,20 +39,34 @@ def _seed(*facts: object) -> np.uint64:
     return np.uint64(int.from_bytes(hashlib.blake2b(repr(facts).encode(), digest_size=8).digest()))
 
 
-_last_epochs: WeakKeyDictionary[Recording, tuple[tuple, np.ndarray]] = WeakKeyDictionary()
+_last_epochs: WeakKeyDictionary[Recording, tuple[np.uint64, tuple, np.ndarray]] = WeakKeyDictionary()
+
+
+def _touched(before: tuple[np.ndarray, ...], arrays: tuple[np.ndarray, ...]) -> np.ndarray:
+    """The rows that differ, or that may reach a knot that does."""
+    knots, _, _, first, last = arrays
+    touched = np.any([old != new for old, new in zip(before[1:], arrays[1:], strict=True)], axis=0)
+    if len(moved := np.flatnonzero(before[0] != knots)):
+        low, high = moved[0] - KNOT_REACH - 1, moved[-1] + KNOT_REACH + 1
+        touched |= (low < 0 or last >= knots[low]) & (high >= len(knots) or first <= knots[high])
+    return np.flatnonzero(touched)
 
 
 def _epochs(recording: Recording, seed: np.uint64, *arrays: np.ndarray) -> np.ndarray:
-    """Most edits change none of the arrays, and comparing them is ten times as quick as hashing."""
+    """Most edits change few rows or none, and comparing them is ten times as quick as hashing."""
     known = _last_epochs.get(recording)
-    if known and all(map(np.array_equal, known[0], (seed, *arrays))):
-        return known[1]
-    knots, r, onset, first, last = arrays
-    sums = _running_sum(_mix(seed, knots))
-    low = np.maximum(np.searchsorted(knots, first) - KNOT_REACH, 0)
-    high = np.minimum(np.searchsorted(knots, last) + KNOT_REACH, len(knots))
-    epochs = _mix(seed, r, onset, sums[high] - sums[low])
-    _last_epochs[recording] = (seed, *arrays), epochs
+    if known and known[0] == seed and list(map(len, known[1])) == list(map(len, arrays)):
+        rows, epochs = _touched(known[1], arrays), known[2].copy()
+    else:
+        rows, epochs = np.arange(len(arrays[1])), np.empty(len(arrays[1]), np.uint64)
+    if len(rows):
+        knots, (r, onset, first, last) = arrays[0], (values[rows] for values in arrays[1:])
+        low = np.maximum(np.searchsorted(knots, first) - KNOT_REACH, 0)
+        high = np.minimum(np.searchsorted(knots, last) + KNOT_REACH, len(knots))
+        start = low.min()
+        sums = _running_sum(_mix(seed, knots[start : high.max()]))
+        epochs[rows] = _mix(seed, r, onset, sums[high - start] - sums[low - start])
+    _last_epochs[recording] = seed, arrays, epochs
     return epochs
 
 

@@ -237,7 +237,7 @@ class Beats:
                 values = result._stored[change.column] = values.astype(change.after.dtype)
             values[result._slots(change.ids)] = change.after
         if not len(unseen) and not changed & {"presence", "mark/r"}:
-            result._order = self._order
+            result._order, result._row_of_slot, result.ids = self._order, self._row_of_slot, self.ids
             result._views = {name: view for name, view in dict(self._views).items() if name not in changed}
         return result
 

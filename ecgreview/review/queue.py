@@ -1,12 +1,13 @@
 """The order in which a reader should look at beats, and how far the review has come."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..errors import EditError
-from ..signal.analysis import NO_SAMPLE, Reason
+from ..signal.analysis import NO_SAMPLE, Analysis, Reason
 from .beat_edits import confirm, move_mark
 from .beats import STATUSES, Origin
 from .edit import Proposal
@@ -20,7 +21,7 @@ _GAP_RATIO, _STEADY_RATIO, _GAP_DOUBT = 1.6, 1.3, 0.8
 _USUAL_S = {"qrs_onset": -0.04, "qrs_end": 0.05, "t_end": 0.33}
 
 _priorities: WeakKeyDictionary[Snapshot, np.ndarray] = WeakKeyDictionary()
-_queues: WeakKeyDictionary[Snapshot, np.ndarray] = WeakKeyDictionary()
+_last_rankings: WeakKeyDictionary[Analysis, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()
 
 
 def after_gap(snapshot: Snapshot) -> np.ndarray:
@@ -29,9 +30,9 @@ def after_gap(snapshot: Snapshot) -> np.ndarray:
     No stored doubt can tell of a beat that is not there, and this goes away once it is inserted.
     """
     rr_ms = np.pad(snapshot.rr_ms, 2, constant_values=np.nan)
-    around = np.array([rr_ms[:-4], rr_ms[1:-3], rr_ms[3:-1], rr_ms[4:]])
-    longest = around.max(axis=0)
-    return (rr_ms[2:-2] > _GAP_RATIO * longest) & (longest < _STEADY_RATIO * around.min(axis=0))
+    around = rr_ms[:-4], rr_ms[1:-3], rr_ms[3:-1], rr_ms[4:]
+    longest, shortest = reduce(np.maximum, around), reduce(np.minimum, around)
+    return (rr_ms[2:-2] > _GAP_RATIO * longest) & (longest < _STEADY_RATIO * shortest)
 
 
 def _after_spread(doubt: np.ndarray) -> np.ndarray:
@@ -58,11 +59,11 @@ def priority(snapshot: Snapshot) -> np.ndarray:
 
 def queue_rows(snapshot: Snapshot) -> np.ndarray:
     """The beats that nobody has reviewed, most doubtful first."""
-    if snapshot not in _queues:
-        rows = np.flatnonzero(~snapshot.beats.reviewed & snapshot.kept)
-        _queues[snapshot] = rows[np.argsort(-priority(snapshot)[rows], kind="stable")]
-        _queues[snapshot].flags.writeable = False
-    return _queues[snapshot]
+    doubt, known = priority(snapshot), _last_rankings.get(snapshot.analysis)
+    if not (known and np.array_equal(known[0], doubt)):  # Most edits change no beat's doubt.
+        known = _last_rankings[snapshot.analysis] = doubt, np.argsort(-doubt, kind="stable")
+    ranked = known[1]
+    return ranked[(~snapshot.beats.reviewed & snapshot.kept)[ranked]]
 
 
 def doubtful(snapshot: Snapshot) -> np.ndarray:

@@ -17,6 +17,9 @@ from .beats import Beats
 from .edit import MAIN_READING, Edit
 from .scheme import ECTOPIC_CODES, Scheme
 
+_RHYTHM_COLUMNS = ("mark/r", "label", "rejected")
+_OF_THE_RHYTHM = ("time_s", "kept", "ectopic", "in_series", "rr_ms")
+
 
 class SignalCache:
     """Hands successive snapshots the same repaired recording and filter, with their cached blocks."""
@@ -78,6 +81,14 @@ class Snapshot:
     def of(cls, recording: Recording, analysis: Analysis, reading: str = MAIN_READING) -> "Snapshot":
         """An analysis that nobody has edited."""
         return cls(recording, analysis, Beats.from_analysis(analysis), {}, recording.identity, reading)
+
+    def inherit(self, earlier: "Snapshot") -> None:
+        """Take what `earlier` knows of the rhythm, where no more has changed than wave marks and doubts."""
+        same = self.stored is earlier.stored and self.analysis is earlier.analysis
+        same = same and all(self.beats[name] is earlier.beats[name] for name in _RHYTHM_COLUMNS)
+        if same and self.values == earlier.values:
+            known = vars(earlier)
+            vars(self).update({name: known[name] for name in _OF_THE_RHYTHM if name in known})
 
     def under(self, prefix: str) -> dict[str, Any]:
         """The values of the keys `prefix/NAME`, by name."""

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntFlag
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -48,6 +48,7 @@ _REASON_WORDS = {
 }
 
 
+@cache
 def reason_text(flags: int) -> str:
     return ", ".join(words for reason, words in _REASON_WORDS.items() if int(flags) & reason.value)
 

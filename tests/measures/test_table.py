@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecgreview.errors import Cancelled, EditError
+from ecgreview.measures.fingerprints import fingerprints
 from ecgreview.measures.intervals import corrected_qt
 from ecgreview.measures.table import FIXED_COLUMNS, BeatTable
 from ecgreview.recording import Segment
@@ -183,3 +184,13 @@ def test_after_any_edits_the_table_equals_one_from_scratch(steps):
             continue
         measures.refresh(snapshot, [step[1] % len(snapshot.beats)] if step[2] % 3 == 0 else None)
     assert_same(measures.refresh(snapshot), from_scratch(snapshot))
+
+
+def test_fingerprints_that_follow_edits_equal_those_made_anew():
+    snapshot, random = true_snapshot(), np.random.default_rng(0)
+    for row in (0, 1, 3, 30, len(snapshot.beats) - 3, len(snapshot.beats) - 1):
+        for kind in ("qrs_onset", "t_end", "r"):
+            fingerprints(snapshot)
+            snapshot = shifted(snapshot, row, kind, -random.integers(1, 6))
+            anew = replace(snapshot, stored=replace(snapshot.stored))
+            np.testing.assert_array_equal(fingerprints(snapshot).values, fingerprints(anew).values)

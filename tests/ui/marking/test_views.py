@@ -42,6 +42,7 @@ def test_a_rule_selects_what_it_counts(user):
     review = user.show(*exam())
     table = review.table()
     review.move_mark(table["beat_id"][8], "t_end", table["t_end_sample"][8] + 45)
+    user.settle()
     user.press("Ctrl+F")
     dialog = user.dialog()
     user.type("QT")
