@@ -10,6 +10,7 @@ import numpy as np
 from ecgreview.study.status import ReadingStatus, Status
 from ecgreview.study.study import Study
 from tests.studies import recordings_folder
+from tests.ui.display import ensure_display
 
 LISTED = 10_000
 
@@ -29,6 +30,7 @@ def next_recording(user, folder):
         before = user.session.review
         user.press("Ctrl+Return")
         user.until(lambda: user.session.review is not before and user.window.workspace.settled)
+        user.until(lambda: not any(map(user.session.jobs.is_active, ("beat", "median beat"))))
         user.turn()
         user.window.repaint()
 
@@ -76,6 +78,7 @@ def main():
 
     with tempfile.TemporaryDirectory() as temporary:
         os.environ["ECGREVIEW_HOME"] = temporary
+        ensure_display()
         application()
         window = Window()
         window.resize(1600, 900)

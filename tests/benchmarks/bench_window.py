@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,8 @@ from ui.view import View
 from ui.window import Window
 
 _PAGES, _EDITS, _WALK_STEPS = 100, 60, 4000
+_DRAGS = {"t_end": 22, "qrs_onset": -22, "qrs_end": 22}
+_DRAG_S = 0.15  # No hand is quicker.
 _UNTIL_PAINTED = """
 import os, sys
 from PySide6.QtCore import QTimer
@@ -57,14 +60,11 @@ def p95(times_ms):
 
 
 def painted_s(*arguments):
-    """From the start of a process to its first painted page, with byte code cached as in an installation."""
-    cached = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(BUILD / "bytecode")}
+    """From the start of a process to its first painted page."""
     times_s = []
     for _ in range(4):
         started_s = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-c", _UNTIL_PAINTED, *map(str, arguments)], env=cached, cwd=ROOT, check=True
-        )
+        subprocess.run([sys.executable, "-c", _UNTIL_PAINTED, *map(str, arguments)], cwd=ROOT, check=True)
         times_s.append(time.perf_counter() - started_s)
     return f"{np.median(times_s[1:]):.2f} s"
 
@@ -94,30 +94,35 @@ def project_of(source, scratch):
     return Path(shutil.copy(kept, scratch / "copy.ecgr"))
 
 
-def redrawn_ms(user, act):
+def redrawn_ms(user, act, awaited=("beat", "loops", "trace")):
     """Until every view in sight has been refreshed and painted, with the current beat's new measures."""
     session, views = user.session, user.window.findChildren(View)
     started_s = time.perf_counter()
     act()
-    waiting = lambda: session.jobs.is_active("beat") or any(view.behind for view in views)  # noqa: E731
     user.turn()
-    while waiting():
-        session.jobs.wait("beat", 0.002)
+    while (jobs := list(filter(session.jobs.is_active, awaited))) or any(view.behind for view in views):
+        for key in jobs:
+            session.jobs.wait(key, 0.002)
         user.turn()
     user.turn()
     return 1000 * (time.perf_counter() - started_s)
 
 
 def edits_ms(user, canvas):
+    """Each mark in turn: a QRS onset also moves the baseline, and so makes its neighbours stale."""
     session, times_ms = user.session, []
-    for row in np.linspace(50, len(session.snapshot.beats) - 50, _EDITS).astype(int):
+    rows = np.linspace(50, len(session.snapshot.beats) - 50, _EDITS).astype(int)
+    for row, (kind, step) in zip(rows, cycle(_DRAGS.items())):
         session.select(int(session.snapshot.beats.ids[row]))
         user.settle()
-        if (at := canvas.target.marks["t_end"]) is not None:
-            count, to = len(session.snapshot.edits), on(canvas, at + 22)
+        if (at := canvas.target.marks[kind]) is not None:
+            count, to = len(session.snapshot.edits), on(canvas, at + step)
             user.drag(canvas, on(canvas, at), to, release=False)
+            released_s = time.perf_counter() + _DRAG_S
+            user.until(lambda at_s=released_s: time.perf_counter() > at_s)
             took_ms = redrawn_ms(user, lambda to=to: user.release(canvas, to))
             times_ms += [took_ms] * (len(session.snapshot.edits) > count)
+    assert len(times_ms) > 0.8 * _EDITS, "the drags moved too few marks"
     return times_ms
 
 
@@ -183,6 +188,8 @@ def bench_stall(scratch):
 
         for what, act in {
             "loading and analysis": lambda: window.open_path(exercise_test()),
+            "the first showing of the loops": lambda: window.workspace.reveal("loops"),
+            "the first showing of Dynamics": lambda: window.use_layout("dynamics"),
             "recomputation after another filter": lambda: session.review.configure(filter="lipponen"),
             "saving": lambda: session.jobs.start(
                 "save", lambda p: session.review.save(scratch / "new.ecgr", p)
@@ -199,15 +206,20 @@ def bench_holter(scratch):
     report("  start to the trace of its project", painted_s(project), "2 s")
     with reader(project) as user:
         session, random = user.session, np.random.default_rng(0)
-        duration_s, times_ms = session.snapshot.stored.duration_s, []
+        duration_s, first_ms, final_ms = session.snapshot.stored.duration_s, [], []
+        memory_mb, process = [], psutil.Process()
+        meter = QTimer(interval=50, timeout=lambda: memory_mb.append(process.memory_info().rss / 1e6))
+        meter.start()
         for span_s in np.geomspace(0.5, duration_s, 60):
             start_s = random.uniform(0, duration_s - span_s + 1)
-            times_ms.append(redrawn_ms(user, lambda a=start_s, b=span_s: session.set_viewport(a, b)))
+            first_ms.append(redrawn_ms(user, lambda a=start_s, b=span_s: session.set_viewport(a, b), ()))
+            final_ms.append(first_ms[-1] + redrawn_ms(user, lambda: None))
             user.settle()
-        report("  any zoom", p95(times_ms), "50 ms")
+        report("  any zoom, at a new place", p95(first_ms), "50 ms")
+        report("    until filtered curves replace the envelope", p95(final_ms))
         user.press("0")
         report("  edit to redraw", p95(edits_ms(user, beat_view(user).canvas)), "50 ms")
-        report("  memory", f"{psutil.Process().memory_info().rss / 1e6:.0f} MB", "1,000 MB")
+        report("  most memory", f"{max(memory_mb):.0f} MB", "1,000 MB")
 
 
 def bench_walk(scratch):
@@ -234,13 +246,17 @@ def main(wanted):
     benches = {"start": bench_start, "stall": bench_stall, "edit": bench_edit, "page": bench_page}
     benches |= {"holter": bench_holter, "walk": bench_walk}
     application()  # As a client, it also keeps Xvfb running.
-    if len(wanted) == 1:
+    if len(wanted) == 1 and sys.pycache_prefix:
         with tempfile.TemporaryDirectory() as scratch:
             os.environ["ECGREVIEW_HOME"] = str(Path(scratch) / "home")
             benches[wanted[0]](Path(scratch))
         return
+    cached = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(BUILD / "bytecode")}
+    alone = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ) | cached
+    # Byte code is cached, as in an installation.
+    compiling = [sys.executable, "-m", "compileall", "-q", "ecgreview", "ui"]
+    subprocess.run(compiling, env=alone, cwd=ROOT, check=True)
     for name in wanted or benches:  # Each in a fresh process, for its first steps and its memory.
-        alone = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
         subprocess.run([sys.executable, "-m", __spec__.name, name], env=alone, check=True)
 
 
