@@ -1,5 +1,6 @@
 """Axes for plots, and the link that keeps time axes together."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from .canvas import Canvas
 from .colours import colour
 
 TIME_LABEL = "Time (min:s)"
+RIGHT_PX = 18
+"""The room beside a plot for half of its last number."""
+_MOST_CHARACTERS = 5
 _TIME_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
 
 
@@ -37,7 +41,10 @@ class Axis(pg.AxisItem):
     def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
         if self.is_time:
             return [clock(value, int(spacing < 1)) if value >= 0 else "" for value in values]
-        return [f"{round(value / spacing) * spacing + 0.0:.6g}".replace("-", "−") for value in values]
+        texts = [f"{round(value / spacing) * spacing + 0.0:.6g}".replace("-", "−") for value in values]
+        if max(map(len, texts), default=0) > _MOST_CHARACTERS:
+            return [re.sub(r"\b0\.", ".", text) for text in texts]
+        return texts
 
     def place(self, canvas: Canvas, numbered: bool) -> None:
         """Lie along the canvas's frame, in its range, font and colours."""
@@ -56,7 +63,7 @@ class Axis(pg.AxisItem):
 
     def boundingRect(self) -> QRectF:
         """pyqtgraph drops a number that reaches outside this."""
-        return self.rect().adjusted(-20, -15, 20, 15)
+        return self.rect().adjusted(-20, -15, RIGHT_PX, 15)
 
     def ticks(self) -> list[float]:
         if self._tickLevels is not None:

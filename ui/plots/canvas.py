@@ -14,7 +14,7 @@ from .symbols import STATUS_SYMBOLS, draw_symbol, symbol_pixmap
 
 _EDGE_PX = 4
 _FAR_PX = 1e5
-_EDITED, _REJECTED = STATUS_SYMBOLS.index("square"), STATUS_SYMBOLS.index("cross")
+_CONFIRMED, _EDITED, _REJECTED = map(STATUS_SYMBOLS.index, ("tick", "square", "cross"))
 
 
 @dataclass(frozen=True)
@@ -148,6 +148,8 @@ class Canvas:
         status = np.zeros(len(x), int) if layer.status is None else layer.status
         above, below = true_y < frame.rect.top(), true_y > frame.rect.bottom()
         hollow = np.zeros(len(x), bool) if layer.left_out is None else layer.left_out & (status < _EDITED)
+        if len(x) > 150 and (hollow | (status >= _CONFIRMED)).all():
+            status = np.where(status == _CONFIRMED, 0, status)  # Ticks would only blur a finished result.
         inside = ~above & ~below
         ring_size, ring_tint = (
             (3.0, colour("grey", self.palette, 0.45)) if hollow.sum() > 300 else (size + 1, grey)

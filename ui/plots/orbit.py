@@ -210,6 +210,14 @@ class OrbitView(QWidget):
                 if self.rect().adjusted(-20, -20, 20, 20).contains(at.toPoint()):
                     box.moveLeft(min(max(box.left(), 0), self.width() - box.width()))
                     box.moveTop(min(max(box.top(), 0), self.height() - box.height()))
+                for line, (text, _) in enumerate(self.legend):
+                    taken = QRectF(
+                        0,
+                        line * box.height(),
+                        painter.fontMetrics().horizontalAdvance(text) + 10,
+                        box.height(),
+                    )
+                    box.moveLeft(taken.right() if box.intersects(taken) else box.left())
                 painter.setPen(tint)
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, marker.text)
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from ..view import Part
 from ..words import sentence
-from .axes import TIME_LABEL, Axis, TimeLink
+from .axes import RIGHT_PX, TIME_LABEL, Axis, TimeLink
 from .canvas import Canvas, Frame
 from .colours import colour
 from .decoration import draw_axis_labels, draw_compass, draw_grid, draw_header, draw_selection
@@ -211,7 +211,7 @@ class Surface(pg.GraphicsView, Part):
         line, digit = metrics.height(), metrics.horizontalAdvance("0")
         left = (line + 4) * (self.width() >= _NARROW_PX) + 5 * digit + 8
         bottom = 2 * line + 8 if self._x_axis_shown else 7
-        left, right, bottom = (4, 4, 3) if self._bare else (left, 14, bottom)
+        left, right, bottom = (4, 4, 3) if self._bare else (left, RIGHT_PX, bottom)
         size = max(self.width() - left - right, 1), max(self.height() - line - 5 - bottom, 1)
         self._area, self._axes_picture = QRectF(left, line + 5, *size), None
         self._apply_range()
@@ -278,8 +278,7 @@ class Surface(pg.GraphicsView, Part):
             return
         title, note = self.title, self.note
         if self._bare:
-            ticks = self.y_axis.ticks()
-            note = f"grid {ticks[1] - ticks[0]:.3g} {self.grid_unit}" if len(ticks) > 1 else note
+            note = self._grid_note()
         elif not self._y_label_fits():
             unit = self.y_label[self.y_label.rfind(" (") :] if " (" in self.y_label else ""
             title = title + unit if title else self.y_label
@@ -291,6 +290,17 @@ class Surface(pg.GraphicsView, Part):
         painter.restore()
         draw_compass(canvas, self.compass)
         self.title_rect = draw_header(canvas, self.width(), title, self.layers, note, menu)
+
+    def _grid_note(self) -> str:
+        """As much as fits beside the title, since the curves fill the rest."""
+        ticks, width = self.y_axis.ticks(), QFontMetrics(self.small_font).horizontalAdvance
+        if len(ticks) < 2:
+            return self.note
+        step, room = (
+            f"{ticks[1] - ticks[0]:.3g} {self.grid_unit}",
+            self.width() - 1.2 * width(self.title) - 22,
+        )
+        return next((note for note in (f"grid {step}", f"□ {step}") if width(note) <= room), "")
 
     def draw_passing(self, canvas: Canvas) -> None:
         """What lies over the picture, and changes without it."""

@@ -145,11 +145,13 @@ def draw_header(painter: QPainter, page: Page, snapshot: Snapshot) -> None:
     painter.setClipRect(QRectF(page.area.left() - 8, 0, page.area.width() + 8, HEADER_PX))
     for index, row in enumerate(rows.tolist()):
         status, at = STATUSES[beats.status_code[row]], float(x[index])
-        if index and room >= _NUMBERS_FROM_PX and at - x[index - 1] >= _NUMBERS_FROM_PX:
+        between = (at + x[index - 1]) / 2
+        whole = page.area.left() + 5 <= between <= page.area.right() - _NUMBERS_FROM_PX / 2
+        if index and whole and min(room, at - x[index - 1]) >= _NUMBERS_FROM_PX:
             painter.setPen(QColor(look.muted))
-            painter.drawText(
-                QRectF((at + x[index - 1]) / 2 - 25, 15, 50, 14), CENTRED, number(snapshot.rr_ms[row])
-            )
+            painter.drawText(QRectF(between - 25, 15, 50, 14), CENTRED, number(snapshot.rr_ms[row]))
+        if not page.area.left() <= at <= page.area.right() - 4:
+            continue
         sign = "?" if unsure[index] else "" if status == "auto" else theme.STATUS_GLYPHS[status]
         plain = look.marks["other"] if snapshot.ectopic[row] else look.text
         painter.setPen(
