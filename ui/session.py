@@ -232,6 +232,8 @@ class Session(QObject):
             row = beats.nearest_row(near_sample or int(self.snapshot.stored.sample_at(self.start_s + 1)))
             if row == 0 and not near_sample and len(beats) > 2:
                 row = 1  # The first beat has no RR interval, and so no QTc.
+            if row is not None and not near_sample:
+                row += int(self.snapshot.ectopic[row : row + 3].argmin())  # A usual beat, if one is near.
             self.beat, self.mark = None if row is None else int(beats.ids[row]), None
 
     def _measure(self) -> None:

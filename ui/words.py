@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
@@ -50,12 +51,18 @@ def menu_text(text: str) -> str:
 
 
 def sentence(text: str) -> str:
-    """The core's messages begin in lower case and have no full stop."""
+    """The core's messages begin in lower case and have no full stop. A flag that they name is left out."""
+    text = re.sub(r" \(--[a-z-]+\)", "", text)
     if not text:
         return text
     first = text.partition(" ")[0].rstrip(",:")
     capital = text[0].upper() if first.isalpha() and first.islower() else text[0]
     return capital + text[1:] + ("" if text[-1] in ".…?!" else ".")
+
+
+def done(title: str) -> str:
+    """An edit's title is a command, and alone would read as advice."""
+    return f"Done: {title}. Ctrl+Z undoes it"
 
 
 def clock(time_s: float, decimals: int = 0) -> str:

@@ -27,7 +27,7 @@ from ..words import number, plain_label
 _OWN = "own"
 _TITLES = {**{method: CHOICES["method"][method] for method in METHODS}, _OWN: "This review"}
 _POWERS = {"exercise_ms2": "Exercise", "recovery_ms2": "Recovery", "whole_ms2": "Whole"}
-_WAITING = "the reductions have not been compared"
+_WAITING = "this shows once the six are compared"
 _UNASKED_BEATS = 10_000
 _AROUND_S = (1.0, 2.0)
 

@@ -14,9 +14,8 @@ from ecgreview.measures.superposition import nearest_peak
 from ecgreview.review import beat_edits, value_edits
 from ecgreview.review.edit import Proposal
 
-from ..display import is_resting
 from ..shell.questions import ask_text
-from ..words import menu_text
+from ..words import done, menu_text
 
 if TYPE_CHECKING:
     from ..window import Window
@@ -38,15 +37,16 @@ class BeatCommands:
         if (edit := session.edit(gesture, session.targets, *arguments)) and (
             several or gesture is beat_edits.delete
         ):
-            session.say(f"{edit.title}: done. Ctrl+Z undoes it")
+            session.say(done(edit.title))
 
     def confirm(self) -> None:
         """With a resting ECG's median beat in view, that is what the reader has judged."""
         session = self._session
-        if not (session.display.median and is_resting(session.snapshot)) or session.selected.size:
+        short = session.snapshot.stored.duration_s <= value_edits.RESTING_S
+        if not (session.display.median and short) or session.selected.size:
             self.apply(beat_edits.confirm)
         elif edit := session.edit(beat_edits.confirm, averaged_beat(session.snapshot).beat_ids):
-            session.say(f"{edit.title}, which make up the median beat")
+            session.say(done(f"{edit.title}, those of the median beat"))
 
     @property
     def all_rejected(self) -> bool:

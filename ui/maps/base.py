@@ -40,7 +40,8 @@ class ElectrodeChoice(QObject):
 
 def button(text: str, tip: str = "", menu: QMenu | None = None) -> QToolButton:
     result = QToolButton()
-    result.setText(text)
+    result.setText(f"{text} ▾" if menu else text)
+    result.setAccessibleName(text if menu else "")
     result.setToolTip(tip)
     result.setProperty("role", "choice")
     if menu:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 
 from ..actions import Action, Needs
 from ..session import Topic
+from ..trace.view import TraceView
 from ..workspace import Dock
 
 if TYPE_CHECKING:
@@ -31,7 +32,14 @@ def install(window: "Window") -> None:
 
     @cache
     def choice() -> Any:
-        return _load("base", "ElectrodeChoice")(window)
+        chosen = _load("base", "ElectrodeChoice")(window)
+        chosen.changed.connect(show_on_trace)
+        return chosen
+
+    def show_on_trace() -> None:
+        trace = window.workspace.centralWidget()
+        if choice().lead is not None and isinstance(trace, TraceView):
+            trace.show_lead(session.snapshot.recording.names[choice().lead])
 
     def is_map() -> bool:
         from ecgreview.maps.matching import is_map

@@ -209,7 +209,9 @@ class MapsView(ComparisonView):
         for plot in (self.butterfly, self.overlay):
             plot.show_overlay([Rule(x=self.instant_ms, colour="green")] * 3 if key == "potential" else ())
         reason = "" if comparison.beats else "No window holds a beat that can be averaged."
-        self._why_no_maps.setText(reason or NO_POSITIONS)
+        self._why_no_maps.setText(
+            reason or f"{NO_POSITIONS}\nClick Positions… to open them or to choose a layout."
+        )
         self._stack.setCurrentIndex(int(bool(reason) or self.surface is None))
         if reason or self.surface is None:
             return

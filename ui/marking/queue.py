@@ -28,7 +28,11 @@ class QueueView(View):
         self.list = RowList("Queue")
         self.list.set_columns(("Time", "Doubt", "Why"), ("00:00:00.0", "0.00", ""), (0, 1))
         self.list.chosen.connect(lambda row: walk.go_to(int(self.ids[row])))
-        self.done = plain_label("Every beat is reviewed.", "empty")
+        self.done = plain_label(
+            "Every beat is reviewed.\nCtrl+2 shows the results, and Ctrl+P writes the report.",
+            "empty",
+            wrap=True,
+        )
         self.done.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.buttons = {}
         for name, text in (_BUTTONS | {"queue_rest": "Confirm the rest"}).items():

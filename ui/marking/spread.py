@@ -1,6 +1,7 @@
 """Carry one beat's marks to the beats like it, with a look at what would move."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -9,7 +10,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayou
 
 from ecgreview.errors import EcgReviewError
 from ecgreview.progress import Progress
-from ecgreview.review.beat_edits import count_beats
+from ecgreview.review.beat_edits import confirm, count_beats
+from ecgreview.review.edit import Proposal
 from ecgreview.review.snapshot import Snapshot
 from ecgreview.review.spread import plan_spread
 from ecgreview.review.spread_plan import SpreadPlan, apply_spread
@@ -72,9 +74,17 @@ def _left(plan: SpreadPlan) -> str:
     )
 
 
+def _spread_and_confirm(snapshot: Snapshot, plan: SpreadPlan) -> Proposal:
+    """To spread a beat's marks is to accept them, so that beat leaves the queue."""
+    spread, row = apply_spread(snapshot, plan), snapshot.beats.find(plan.source_id)[0]
+    if row < 0 or snapshot.beats.reviewed[row]:
+        return spread
+    return replace(spread, beats=spread.beats + confirm(snapshot, plan.source_id).beats)
+
+
 def _apply(session: Session, plan: SpreadPlan) -> None:
     moved = movements(session.snapshot, plan)[-1:]
-    if edit := session.edit(apply_spread, plan):
+    if edit := session.edit(_spread_and_confirm, plan):
         session.say(f"{': '.join([edit.title, *moved])}. {_left(plan)}".strip())
     else:
         session.say("No beat has changed")

@@ -10,6 +10,7 @@ from ecgreview.review.edit import Proposal
 from ecgreview.review.queue import DOUBTFUL, correct, priority, queue_rows, review_progress, undoubtful_ids
 
 from ..session import Session, Topic
+from ..words import done
 
 
 class QueueWalk(QObject):
@@ -81,7 +82,7 @@ class QueueWalk(QObject):
         edit = session.edit(gesture, *arguments)
         if edit and several:
             session.select_many([])
-            session.say(edit.title)
+            session.say(done(edit.title))
             return
         self._advance()
         rest = len(undoubtful_ids(session.snapshot))
@@ -104,12 +105,12 @@ class QueueWalk(QObject):
             )
         edit = session.edit(correct, session.beat, session.pointer, session.mark)
         if edit:
-            session.say(f"{edit.title}. Shift+N goes back to that beat")
+            session.say(f"Done: {edit.title}. Shift+N goes back to that beat")
             self._advance()
 
     def confirm_rest(self) -> None:
         session = self.session
         if edit := session.edit(beat_edits.confirm, undoubtful_ids(session.snapshot)):
-            session.say(f"{edit.title}. Ctrl+Z takes it back")
+            session.say(done(edit.title))
         elif session.editable:
             session.say("Only doubtful beats are left. N goes to the next")

@@ -7,13 +7,20 @@ import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QMenu
 
+from ecgreview.measures.lead_system import vector_obstacle
+
 from ..plots.controls import fill_choices
+from ..plots.layers import data_range
 from ..plots.plot import Plot
 from ..session import Session, Topic
 from .base import Content, PlotView
 from .columns import column, measured
 
 _STACKED_PX = 290
+_VECTOR_LEADS = 8
+_FEW_BEATS = 500
+_LEAST_SPAN_MS = 20
+"""On a narrower axis, a step of one sample would look like an outlier."""
 
 
 class SeriesView(PlotView):
@@ -22,6 +29,7 @@ class SeriesView(PlotView):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.names = ["rr_ms", "qt_ms", "mean_angle_deg"]
+        self._chosen: dict[int, str] = {}
         self._stacked = False
         for place in range(len(self.names)):
             plot = self.add_plot(place, Plot("", link=self.link), 0, place)
@@ -33,7 +41,7 @@ class SeriesView(PlotView):
         fill_choices(menu, titles, self.names[place], partial(self._choose, place))
 
     def _choose(self, place: int, name: str) -> None:
-        self.names[place] = name
+        self.names[place] = self._chosen[place] = name
         self.reconsider()
 
     def refresh(self, topics: Topic) -> None:
@@ -48,6 +56,9 @@ class SeriesView(PlotView):
             self.plots[place].set_readout(column(name).text(value))
 
     def prepare(self) -> None:
+        snapshot = self.session.snapshot
+        no_angles = len(snapshot.stored.leads) < _VECTOR_LEADS and vector_obstacle(snapshot)
+        self.names[2] = self._chosen.get(2, "qtc_fridericia_ms" if no_angles else "mean_angle_deg")
         for place, name in enumerate(self.names):
             self.plots[place].set_labels(column(name).label, title=column(name).title)
 
@@ -65,6 +76,12 @@ class SeriesView(PlotView):
 
     def draw_plots(self) -> None:
         super().draw_plots()
+        for place, name in enumerate(self.names):
+            plot = self.plots[place]
+            few = column(name).unit == "ms" and len(self.session.snapshot.beats) < _FEW_BEATS
+            low, high = (few and data_range(plot.layers, "y", robust=False)) or (0, np.inf)
+            spare = (_LEAST_SPAN_MS - (high - low)) / 2
+            plot.fix_range(y=(low - spare, high + spare) if spare > 1 else None)
         self._place_time_axis()
 
     def _place_time_axis(self) -> None:

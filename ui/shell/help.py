@@ -3,8 +3,8 @@
 import html
 import re
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QImage, QTextDocument, QTextTable
+from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtGui import QDesktopServices, QImage, QTextBlock, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
 
 from ecgreview.locations import MANUAL
@@ -17,7 +17,16 @@ from .questions import tell
 
 _PAGE_ORDER = (
     *("tutorial", "install", "reviewing", "verifying", "dynamics", "maps", "curating", "report", "formats"),
-    *("command-line", "api", "measures", "accuracy", "performance"),
+    *(
+        "command-line",
+        "api",
+        "measures",
+        "accuracy",
+        "performance",
+        "project-file",
+        "architecture",
+        "notices",
+    ),
 )
 _MOUSE = {
     "Click": "Go to a beat, or pick a mark",
@@ -41,7 +50,7 @@ _LINES = {
 def _section(title: str, rows: dict[str, str]) -> str:
     accent = theme.current().accent
     cells = (
-        f'<tr><td style="white-space:pre;color:{accent}">{html.escape(key)}&nbsp;&nbsp;</td>'
+        f'<tr><td style="white-space:pre;padding-right:12px;color:{accent}">{html.escape(key)}</td>'
         f"<td>{html.escape(text)}</td></tr>"
         for key, text in rows.items()
     )
@@ -90,6 +99,9 @@ def show_keys(parent: QWidget, commands: ActionTable) -> QDialog:
 
 
 class ManualText(QTextBrowser):
+    linked = Signal(str)
+    """The file name of the page that a link leads to."""
+
     def __init__(self) -> None:
         super().__init__(openLinks=False)
         self.anchorClicked.connect(self._follow_link)
@@ -102,7 +114,25 @@ class ManualText(QTextBrowser):
                 style = frame.format()
                 style.setCellPadding(4)
                 style.setBorderCollapse(True)
+                style.setTopMargin(8)
+                style.setBottomMargin(8)
                 frame.setFormat(style)
+        for block in self._headings():
+            spaced = block.blockFormat()
+            spaced.setTopMargin(20 if spaced.headingLevel() > 1 else 0)
+            spaced.setBottomMargin(6)
+            QTextCursor(block).setBlockFormat(spaced)
+
+    def _headings(self) -> list[QTextBlock]:
+        blocks = map(self.document().findBlockByNumber, range(self.document().blockCount()))
+        return [block for block in blocks if block.blockFormat().headingLevel()]
+
+    def _scroll_to(self, anchor: str) -> None:
+        """Qt gives the headings of Markdown no anchors."""
+        for block in self._headings():
+            if re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-") == anchor:
+                top = self.document().documentLayout().blockBoundingRect(block).top()
+                self.verticalScrollBar().setValue(round(top))
 
     def loadResource(self, kind: int, name: QUrl | str) -> object:
         if kind != QTextDocument.ResourceType.ImageResource.value:
@@ -114,8 +144,10 @@ class ManualText(QTextBrowser):
     def _follow_link(self, url: QUrl) -> None:
         if url.scheme() in ("http", "https"):
             QDesktopServices.openUrl(url)
-        elif url.fileName().endswith(".md") and (MANUAL / url.fileName()).is_file():
-            self.show_page(url.fileName())
+            return
+        if url.fileName().endswith(".md") and (MANUAL / url.fileName()).is_file():
+            self.linked.emit(url.fileName())
+        self._scroll_to(url.fragment())
 
 
 def show_manual(parent: QWidget) -> QDialog:
@@ -129,6 +161,7 @@ def show_manual(parent: QWidget) -> QDialog:
         heading = re.search(r"^# (.+)", page.read_text("utf-8"), re.MULTILINE)
         contents.addItem(heading[1] if heading else page.stem)
     contents.currentRowChanged.connect(lambda row: text.show_page(pages[row].name))
+    text.linked.connect(lambda name: contents.setCurrentRow(pages.index(MANUAL / name)))
     contents.setCurrentRow(0)
     return _sheet(parent, "Manual", contents, text)
 

@@ -60,7 +60,11 @@ class Notices(QObject):
         )
         self._set("read-only", cause if ledger.keeper.read_only else None, "Save as…", "save_as")
         self._set(
-            "signed off", "This reading is signed off, and locked." * snapshot.signed_off, warning=False
+            "signed off",
+            "This reading is signed off, and locked." * snapshot.signed_off,
+            "Reopen…",
+            "reopen",
+            warning=False,
         )
         if not ledger.keeper.unsaved:
             window.banner.withdraw("not stored")
@@ -87,7 +91,7 @@ class Notices(QObject):
                 return
             repair = ("Repair the leads…", window.commands["repair_leads"].trigger)
             gain = ("Use one gain", lambda: window.session.edit(use_common_gain))
-            text = warning.replace(" (--common-gain)", "")
+            text = sentence(warning)
             window.banner.post("limbs", text, True, repair if "repair" in warning else gain)
 
         if new or state != self._checked:

@@ -56,6 +56,13 @@ class TraceView(View):
     def _relayout(self) -> None:
         self.invalidate(Topic.VIEWPORT)
 
+    def show_lead(self, name: str) -> None:
+        """Scroll a lead to the middle of the page, where not all fit."""
+        leads = self.session.display.leads or offered_leads(self.session.snapshot)
+        if name in leads and (page := self.canvas.page):
+            rows_in_sight = page.area.height() // page.row_px
+            self.lead_bar.setValue(round((leads.index(name) - (rows_in_sight - 1) // 2) * page.row_px))
+
     def set_speed(self, speed_mm_s: float) -> None:
         self.zoom(self._width_mm / speed_mm_s / self.session.span_s)
 

@@ -113,7 +113,7 @@ def said(view):
 def test_with_few_leads_qt_works_and_the_vector_views_name_what_they_need(user, leads):
     user.show(*exam(leads=leads))
     texts = {name: said(view) for name, view in each_view(user)}
-    assert all("leads" in texts[name] for name in ("series", "loops", "angles", "hysteresis"))
+    assert all("leads" in texts[name] for name in ("loops", "angles", "hysteresis"))
     assert not "".join(texts[name] for name in ("qt", "trend", "families", "median")).strip()
     assert not [name for name, text in texts.items() if "easuring" in text]
 
