@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
 
@@ -36,6 +36,7 @@ class View(QWidget):
     follows: ClassVar[Topic] = Topic.MARKS | Topic.SELECTION
     """`REVIEW` and `THEME` are always followed."""
     needs_beats: ClassVar[bool] = True
+    _edited = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -61,6 +62,8 @@ class View(QWidget):
         self._key = f"{type(self).__name__} {id(self)}"
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self.flush)
+        # A queued call comes before the next painting and a timer after it, so an edit is painted once.
+        self._edited.connect(self.flush, Qt.ConnectionType.QueuedConnection)
         self._badge_timer = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._badge_timer.timeout.connect(self._show_badge)
         session.changed.connect(self._note)
@@ -163,6 +166,8 @@ class View(QWidget):
             self._pending |= topics
             if self.isVisible():
                 self._soon.start()
+                if Topic.MARKS in topics and Topic.REVIEW not in topics:
+                    self._edited.emit()
 
     def _start_request(self) -> None:
         if self._request is None or self._requested_for is self.session.snapshot:

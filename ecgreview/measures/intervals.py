@@ -6,6 +6,7 @@ import numpy as np
 
 from ..review.snapshot import Snapshot
 from ..signal.analysis import NO_SAMPLE, reason_text
+from ..signal.array_cache import once_per_array
 
 QTC_FORMULAS = ("bazett", "fridericia", "framingham", "hodges")
 
@@ -22,6 +23,7 @@ def corrected_qt(qt_ms: np.ndarray, rr_ms: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
+@once_per_array
 def _in_words(reasons: np.ndarray) -> np.ndarray:
     counts = np.bincount(reasons, minlength=1)
     words = np.empty(len(counts), object)

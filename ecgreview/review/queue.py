@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import EditError
 from ..signal.analysis import NO_SAMPLE, Analysis, Reason
+from ..signal.array_cache import once_per_array
 from .beat_edits import confirm, move_mark
 from .beats import STATUSES, Origin
 from .edit import Proposal
@@ -29,7 +30,12 @@ def after_gap(snapshot: Snapshot) -> np.ndarray:
 
     No stored doubt can tell of a beat that is not there, and this goes away once it is inserted.
     """
-    rr_ms = np.pad(snapshot.rr_ms, 2, constant_values=np.nan)
+    return _long_among_steady(snapshot.rr_ms)
+
+
+@once_per_array
+def _long_among_steady(rr_ms: np.ndarray) -> np.ndarray:
+    rr_ms = np.pad(rr_ms, 2, constant_values=np.nan)
     around = rr_ms[:-4], rr_ms[1:-3], rr_ms[3:-1], rr_ms[4:]
     longest, shortest = reduce(np.maximum, around), reduce(np.minimum, around)
     return (rr_ms[2:-2] > _GAP_RATIO * longest) & (longest < _STEADY_RATIO * shortest)
