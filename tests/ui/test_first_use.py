@@ -9,6 +9,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QListWidget
 
 from ecgreview.locations import MANUAL
+from ecgreview.recording import Recording
 from tests.maps.builders import analysed
 from tests.shared_data import ROOT
 from tests.ui.exams import exam, layer, pick
@@ -36,6 +37,12 @@ def test_the_first_beat_shown_is_a_usual_one(user):
     label[1] = "V"
     user.show(recording, replace(analysis, label=label))
     assert user.session.row == 2
+
+
+def test_a_single_beat_fills_the_page(user):
+    recording = exam()[0]
+    user.show(Recording.from_mv(recording.read(0, 250), 250, list(recording.names)))
+    assert user.session.span_s == pytest.approx(1)
 
 
 def test_a_holter_shows_qtc_in_place_of_the_angle_until_the_reader_chooses(user):

@@ -116,6 +116,8 @@ def test_calipers_measure_time_and_voltage_and_move_no_mark(user):
     user.press("M")
     user.drag(canvas, (x, 200), (x + 0.8 * page.px_per_s, 200 - page.px_per_mv))
     assert canvas.calipers.text == "800 ms  ·  75/min  ·  1.00 mV" and not review.history()
+    user.press("M")
+    assert canvas.calipers is None
 
 
 def test_a_gap_breaks_the_curve_and_counts_as_time(user):

@@ -145,5 +145,11 @@ class Status(QStatusBar):
         leads = "1 lead" if len(recording.leads) == 1 else f"{len(recording.leads)} leads"
         simulated = ["Simulated"] * bool(recording.facts.get("simulated"))
         return "  ·  ".join(
-            [*simulated, *subject, leads, f"{recording.fs_hz:g} Hz", clock(recording.duration_s)]
+            [
+                *simulated,
+                *subject,
+                leads,
+                f"{recording.fs_hz:g} Hz",
+                clock(recording.duration_s, int(recording.duration_s < 5)),
+            ]
         )

@@ -42,6 +42,12 @@ class MarkSurface(QWidget):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        session.changed.connect(self._put_calipers_away)
+
+    def _put_calipers_away(self) -> None:
+        if self.calipers and not self.session.display.calipers:
+            self.calipers = None
+            self.update()
 
     @property
     def ready(self) -> bool:

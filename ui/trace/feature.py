@@ -181,15 +181,14 @@ def _add_choices(window: "Window", trace: TraceView) -> None:
     speed.menu().addAction(window.commands["zoom_whole"])
     speed.menu().aboutToShow.connect(window.commands.update)
     leads.setText("Leads ▾")
-    for button, widest in {speed: "12.5 mm/s ▾", gain: "2.5 mm/mV ▾"}.items():
+    for button, widest in {speed: "1000 mm/s ▾", gain: "2.5 mm/mV ▾"}.items():
         button.setFixedWidth(button.fontMetrics().horizontalAdvance(widest) + 22)
 
     def name_scale() -> None:
         page = trace.canvas.page
         speed_mm_s = page.speed_mm_s if page else SPEEDS_MM_S[0]
-        speed.setText(
-            f"{clock(page.span_s)} ▾" if page and speed_mm_s < 1 else f"{round(speed_mm_s, 1):g} mm/s ▾"
-        )
+        rounded = round(speed_mm_s, int(speed_mm_s < 100))
+        speed.setText(f"{clock(page.span_s)} ▾" if page and speed_mm_s < 1 else f"{rounded:g} mm/s ▾")
         gain.setText(f"{page.gain_mm_mv if page else 10:g} mm/mV ▾")
 
     def follow_enabled(enabled: bool) -> None:

@@ -71,7 +71,8 @@ class Overview(QWidget):
                 painter.setPen(pen(look.hover))
                 draw_uprights(painter, round(page.x(time_s)), page.area.top(), page.area.bottom() - 1)
                 painter.setPen(QColor(look.disabled))
-                painter.drawText(QPointF(page.x(time_s) + 3, plot.top() + 9), clock(time_s, int(step_s < 1)))
+                decimals = max(-math.floor(math.log10(step_s)), 0)
+                painter.drawText(QPointF(page.x(time_s) + 3, plot.top() + 9), clock(time_s, decimals))
             rated = page.span_s >= _RATE_FROM_S and np.isfinite(snapshot.rr_ms).sum() > 10
             name = (
                 self._heart_rate(painter, page, plot, snapshot)

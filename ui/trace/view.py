@@ -26,6 +26,8 @@ from .strip import (
 _REDRAWN = Topic.REVIEW | Topic.MARKS | Topic.VIEWPORT | Topic.STATE | Topic.THEME
 _STANDARD_GAIN_MM_MV = 10.0
 _BANDS_BELOW_PX_S = 8
+_ONE_BEAT_S = 2
+"""A recording as short as this fills the page, where paper speed would leave a sliver."""
 
 
 class TraceView(View):
@@ -92,6 +94,8 @@ class TraceView(View):
         session, before_mm, self._width_mm = self.session, self._width_mm, width_mm
         if before_mm != width_mm:
             speed_mm_s = before_mm / session.span_s if before_mm else session.display.speed_mm_s
+            if not before_mm and (duration_s := session.snapshot.stored.duration_s) <= _ONE_BEAT_S:
+                speed_mm_s = width_mm / duration_s
             row = session.row
             seen = row is not None and 0 <= session.snapshot.time_s[row] - session.start_s <= session.span_s
             session.set_viewport(session.start_s, width_mm / speed_mm_s)
