@@ -1,5 +1,6 @@
 """Starts the application."""
 
+import ctypes
 import gc
 import signal
 import sys
@@ -15,9 +16,12 @@ from .icons import icon
 from .shell.errors import catch_unexpected
 from .window import Window
 
+_M_ARENA_MAX = -8
+
 
 def application() -> QApplication:
     if (app := QApplication.instance()) is None:
+        _use_one_heap()
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
         app = QApplication(sys.argv[:1])
     assert isinstance(app, QApplication)
@@ -37,6 +41,12 @@ def application() -> QApplication:
 
         gc.freeze()  # What exists now lives to the end, and would only make each collection longer.
     return app
+
+
+def _use_one_heap() -> None:
+    """glibc would give the jobs' threads heaps of their own, and each would keep all that it has freed."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 def _collect_on_gui_thread(app: QApplication) -> None:
