@@ -14,7 +14,7 @@ esac
 packages=(
     libdbus-1-3 libegl1 libfontconfig1 libgl1 libgl1-mesa-dri libglib2.0-0 libxcb-cursor0 libxcb-icccm4
     libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xkb1
-    libxkbcommon-x11-0 fonts-dejavu-core
+    libxkbcommon-x11-0 fonts-dejavu-core fonts-droid-fallback
 )
 lock=packaging/requirements.lock
 if [[ $goal == test ]]; then
