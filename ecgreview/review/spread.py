@@ -172,7 +172,7 @@ def _lean(snapshot: Snapshot, kind: str, carried: np.ndarray) -> np.ndarray | fl
     The reader's one mark has its own scatter, which every beat would inherit in full.
     """
     automatic, r, fs_hz = snapshot.analysis.marks, snapshot.beats.r, snapshot.stored.fs_hz
-    if kind not in automatic or not len(snapshot.analysis):
+    if kind not in automatic or not len(snapshot.analysis) or not snapshot.takes_automatic_marks:
         return 0.0
     nearest = np.searchsorted((automatic["r"][1:] + automatic["r"][:-1]) / 2, r)
     known = (np.abs(automatic["r"][nearest] - r) < 0.1 * fs_hz) & (automatic[kind][nearest] != NO_SAMPLE)

@@ -72,6 +72,23 @@ def test_a_later_t_end_at_rest_follows_the_heart_rate_to_the_peak():
     assert not shift_ms[~normal].any() and not review.snapshot.beats["reason"][~normal].any()
 
 
+def test_no_automatic_mark_sways_the_spread_of_a_reading_that_began_without_them():
+    spread = []
+    for automatic_error in (-20, 20):
+        true = synthetic_review()
+        marks = dict(true.snapshot.analysis.marks)
+        t_end = int(marks["t_end"][4])
+        marks["t_end"] = marks["t_end"] + automatic_error
+        review = review_of(true.snapshot.stored, marks, true.snapshot.analysis.label)
+        review.start_reading("B", "beats")
+        for kind in ("qrs_onset", "qrs_end"):
+            review.move_mark(5, kind, marks[kind][4])
+        review.move_mark(5, "t_end", t_end)
+        assert review.spread(5) == 39
+        spread.append(review.snapshot.beats.mark("t_end"))
+    assert np.array_equal(*spread)
+
+
 def test_a_beats_own_qt_is_kept():
     extra_s = np.where(np.arange(40) == 30, 0.03, 0) + np.r_[np.resize([0.01, -0.01], 20), np.zeros(20)]
     review = synthetic_review(extra_qt_s=extra_s)
