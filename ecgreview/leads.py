@@ -32,6 +32,11 @@ def lead_weights(names: Sequence[str], wanted: str, unusable: Sequence[int] = ()
 
 
 def shown_leads(names: Sequence[str]) -> list[str]:
-    """Return the stored and the derivable leads, the standard ones first and in their usual order."""
+    """Return the stored and the derivable leads, the standard ones first and in their usual order.
+
+    A Holter's few leads stay as they were recorded, since the first is the one to read the rhythm from.
+    """
     standard = [name for name in STANDARD if lead_weights(names, name) is not None]
+    if len(standard) < len(names) <= 3:
+        return list(names)
     return standard + [name for name in names if name not in STANDARD]
