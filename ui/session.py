@@ -247,13 +247,16 @@ class Session(QObject):
         self.table = measures.current(self.snapshot)
         n_stale = np.count_nonzero(measures.stale(self.snapshot))
         self.stale = bool(n_stale)
-        self._measure_current(_EDITED_BEAT_WAIT_S)
+        self._measure_current(_EDITED_BEAT_WAIT_S, urgent=n_stale < len(self.snapshot.beats))
         if self.stale:
             title = "Measuring beats" if n_stale > _MANY_STALE else ""
             self.compute("table", lambda s, progress: measures.refresh(s, None, progress), whole, title=title)
 
-    def _measure_current(self, wait_s: float = 0) -> None:
-        """The current beat goes first, and is worth a short wait: views then redraw once, not twice."""
+    def _measure_current(self, wait_s: float = 0, urgent: bool = True) -> None:
+        """The current beat goes first, and is worth a short wait: views then redraw once, not twice.
+
+        Where every beat is stale nothing is cached, and the job would only hold up the redraw.
+        """
         measures, row = self.review.measures, self.row
 
         def show(table: Table) -> None:
@@ -262,7 +265,7 @@ class Session(QObject):
                 self.notify(Topic.TABLE)
 
         if self.stale and row is not None and measures.stale(self.snapshot)[row]:
-            self.compute("beat", lambda s, progress: measures.refresh(s, [row], progress), show, urgent=True)
+            self.compute("beat", lambda s, report: measures.refresh(s, [row], report), show, urgent=urgent)
             self.jobs.wait("beat", wait_s)
 
     def _warm_current(self) -> None:

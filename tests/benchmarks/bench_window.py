@@ -257,7 +257,12 @@ def main(wanted):
     compiling = [sys.executable, "-m", "compileall", "-q", "ecgreview", "ui"]
     subprocess.run(compiling, env=alone, cwd=ROOT, check=True)
     for name in wanted or benches:  # Each in a fresh process, for its first steps and its memory.
+        before = psutil.cpu_times()
         subprocess.run([sys.executable, "-m", __spec__.name, name], env=alone, check=True)
+        spent = dict(zip(before._fields, np.subtract(psutil.cpu_times(), before), strict=True))
+        if stolen_s := spent.get("steal"):  # It lengthens every time above, and the 95th percentiles most.
+            share = stolen_s / (stolen_s + spent["user"] + spent["system"])
+            report("  CPU time that the virtual machine's host took", f"{share:.0%}")
 
 
 if __name__ == "__main__":
