@@ -38,7 +38,9 @@ def _lock_if_writable(path: Path, notes: list[str]) -> Lock | None:
             cause = cause_of(error, path)
         else:
             if lock.left_by_crash:
-                notes.append("The project was not closed last time. The lock that this left is removed.")
+                notes.append(
+                    "The project was not closed last time. Its edits are kept, and its lock is removed."
+                )
             return lock
     notes.append(f"Opened read-only, because {cause}. Save it under another name to edit it.")
     return None

@@ -1,4 +1,4 @@
-"""Make every picture of the manual, from simulated recordings: `xvfb-run python -m tests.docs.screenshots`."""
+"""Make the manual's pictures, from simulated recordings: `xvfb-run python -m tests.docs.screenshots`."""
 
 import os
 import tempfile

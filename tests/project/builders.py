@@ -42,15 +42,6 @@ def edit_ids(review):
     return [edit.id for edit in review.ledger.keeper.edits]
 
 
-def assert_same_table(first, second):
-    assert list(first) == list(second)
-    for name in first:
-        if first[name].dtype.kind == "f":
-            np.testing.assert_allclose(first[name], second[name], rtol=0, atol=1e-9, err_msg=name)
-        else:
-            np.testing.assert_array_equal(first[name], second[name], err_msg=name)
-
-
 class FailingDisk:
     """Lists each write, sync and rename, and fails those for which `fails(number, name, path)` holds.
 

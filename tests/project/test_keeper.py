@@ -27,7 +27,8 @@ from ecgreview.recording import ArraySamples, Lead, Recording, Segment
 from ecgreview.settings import Settings
 from ecgreview.signal.analysis import Analysis
 from ecgreview.signal.pyramid import Pyramid
-from tests.project.builders import SUBJECT, FailingDisk, assert_same_table, edit_ids, new_review, simulated
+from tests.project.builders import SUBJECT, FailingDisk, edit_ids, new_review, simulated
+from tests.reviews import assert_same_table
 
 
 @pytest.fixture

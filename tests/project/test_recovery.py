@@ -12,7 +12,8 @@ from ecgreview.project import chunks
 from ecgreview.project import file as project_file
 from ecgreview.project.problems import ProjectDamaged
 from ecgreview.project.recovery import recover
-from tests.project.builders import assert_same_table, edit_ids, new_review, simulated
+from tests.project.builders import edit_ids, new_review, simulated
+from tests.reviews import assert_same_table
 
 
 @pytest.fixture

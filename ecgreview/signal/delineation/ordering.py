@@ -6,7 +6,7 @@ from ..analysis import NO_SAMPLE
 
 
 def ordered_marks(estimates: np.ndarray, r: np.ndarray) -> dict[str, np.ndarray]:
-    """Round beats × `KINDS` of samples. A mark gives way to its neighbour, and is dropped without room."""
+    """Round beats × 4 marks of samples. A mark gives way to its neighbour, and is dropped without room."""
     onset, qrs_end, t_peak, t_end = np.rint(estimates).T
     halfway = (r[:-1] + r[1:]) // 2
     onset = np.minimum(np.maximum(onset, np.append(0, halfway + 1)), r - 1)

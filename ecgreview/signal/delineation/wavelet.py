@@ -103,7 +103,7 @@ def _t_wave(slope: np.ndarray, start: int, stop: int, limit: int) -> tuple[float
 
 
 def wavelet_marks(values: np.ndarray, previous_r: np.ndarray, next_r: np.ndarray) -> np.ndarray:
-    """Return the positions (beats × `KINDS`) in windows of beats × leads × `WIDTH`."""
+    """Return the positions (beats × 4 marks) in windows of beats × leads × `WIDTH`."""
     fine, coarse = transform(values, 2), transform(values, 4)
     upstroke = np.einsum("bl,blt->bt", values[:, :, R_AT], fine)
     signed = np.copysign(np.sqrt((fine * fine).sum(axis=1)), upstroke)

@@ -16,7 +16,6 @@ RATE_HZ = 250.0
 R_AT, WIDTH = 80, 288
 """A window runs from 320 ms before R to 832 ms after it."""
 ONSET, QRS_END, T_PEAK, T_END = range(4)
-KINDS = ("qrs_onset", "qrs_end", "t_peak", "t_end")
 """The columns of an array of positions."""
 
 _READ_VALUES = 2_000_000
