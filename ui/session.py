@@ -245,7 +245,7 @@ class Session(QObject):
 
         self.jobs.cancel("table")
         self.table = measures.current(self.snapshot)
-        n_stale = np.count_nonzero(measures.stale(self.snapshot))
+        n_stale = int(np.count_nonzero(measures.stale(self.snapshot)))
         self.stale = bool(n_stale)
         self._measure_current(_EDITED_BEAT_WAIT_S, urgent=n_stale < len(self.snapshot.beats))
         if self.stale:
