@@ -70,11 +70,14 @@ def use_window(screen: Screen, window: subprocess.Popen[bytes]) -> None:
     time.sleep(2)
     screen.focus("Export")
     screen.run("xdotool", "key", "ctrl+a")
-    screen.run("xdotool", "type", f"{WORK / 'report.pdf'}\n")
+    screen.run("xdotool", "type", WORK / "report.pdf")
+    screen.run("xdotool", "key", "Return")
     wait_for("wrote the report", (WORK / "report.pdf").exists)
 
 
 def main() -> None:
+    if missing := [tool for tool in ("Xvfb", "xdotool", "import") if not shutil.which(tool)]:
+        raise SystemExit(f"Missing: {', '.join(missing)}. Install xvfb, xdotool and imagemagick.")
     shutil.rmtree(WORK, ignore_errors=True)
     WORK.mkdir(parents=True)
     subprocess.run([WORK.parent / "venv" / "bin" / "python", "-c", SIMULATE], cwd=WORK, check=True)
