@@ -138,7 +138,7 @@ class Session(QObject):
         if review:
             review.ledger.subscribe(self._listen)
             self._keep_selection(None)
-            self._measure()
+            self._measure(wait_s=None)  # No result may reach the views before the news of the review.
         self.notify(EVERYTHING)
         return before
 
@@ -236,7 +236,7 @@ class Session(QObject):
                 row += int(self.snapshot.ectopic[row : row + 3].argmin())  # A usual beat, if one is near.
             self.beat, self.mark = None if row is None else int(beats.ids[row]), None
 
-    def _measure(self) -> None:
+    def _measure(self, wait_s: float | None = _EDITED_BEAT_WAIT_S) -> None:
         measures = self.review.measures
 
         def whole(table: Table) -> None:
@@ -247,12 +247,12 @@ class Session(QObject):
         self.table = measures.current(self.snapshot)
         n_stale = int(np.count_nonzero(measures.stale(self.snapshot)))
         self.stale = bool(n_stale)
-        self._measure_current(_EDITED_BEAT_WAIT_S, urgent=n_stale < len(self.snapshot.beats))
+        self._measure_current(wait_s, urgent=n_stale < len(self.snapshot.beats))
         if self.stale:
             title = "Measuring beats" if n_stale > _MANY_STALE else ""
             self.compute("table", lambda s, progress: measures.refresh(s, None, progress), whole, title=title)
 
-    def _measure_current(self, wait_s: float = 0, urgent: bool = True) -> None:
+    def _measure_current(self, wait_s: float | None = 0, urgent: bool = True) -> None:
         """The current beat goes first, and is worth a short wait: views then redraw once, not twice.
 
         Where every beat is stale nothing is cached, and the job would only hold up the redraw.
@@ -266,7 +266,8 @@ class Session(QObject):
 
         if self.stale and row is not None and measures.stale(self.snapshot)[row]:
             self.compute("beat", lambda s, report: measures.refresh(s, [row], report), show, urgent=urgent)
-            self.jobs.wait("beat", wait_s)
+            if wait_s is not None:
+                self.jobs.wait("beat", wait_s)
 
     def _warm_current(self) -> None:
         """Read what an edit of the current beat will need, while the reader is still looking at it."""

@@ -131,6 +131,8 @@ class Workspace(QMainWindow):
             if near := [d for d in shown if self.specs[d.objectName()].places.get(self.layout_name) == slot]:
                 self.tabifyDockWidget(near[0], dock)
         dock.show()
+        if layout := self.layout():
+            layout.activate()  # A tab that is not laid out yet cannot be raised.
         dock.raise_()
         self._soon.start()
         return self.view(name)

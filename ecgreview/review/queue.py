@@ -63,23 +63,28 @@ def priority(snapshot: Snapshot) -> np.ndarray:
     return _priorities[snapshot]
 
 
+def _waiting(snapshot: Snapshot) -> np.ndarray:
+    """A disputed beat has the first reader's status, which is not the adjudicator's word on it."""
+    return (~snapshot.beats.reviewed & snapshot.kept) | snapshot.beats["disputed"]
+
+
 def queue_rows(snapshot: Snapshot) -> np.ndarray:
-    """The beats that nobody has reviewed, most doubtful first."""
+    """The beats that nobody has reviewed or that are in dispute, most doubtful first."""
     doubt, known = priority(snapshot), _last_rankings.get(snapshot.analysis)
     if not (known and np.array_equal(known[0], doubt)):  # Most edits change no beat's doubt.
         known = _last_rankings[snapshot.analysis] = doubt, np.argsort(-doubt, kind="stable")
     ranked = known[1]
-    return ranked[(~snapshot.beats.reviewed & snapshot.kept)[ranked]]
+    return ranked[_waiting(snapshot)[ranked]]
 
 
 def doubtful(snapshot: Snapshot) -> np.ndarray:
     """Whether each beat is in the queue, and worth a look."""
-    return ~snapshot.beats.reviewed & snapshot.kept & (priority(snapshot) >= DOUBTFUL)
+    return _waiting(snapshot) & (priority(snapshot) >= DOUBTFUL)
 
 
 def undoubtful_ids(snapshot: Snapshot) -> np.ndarray:
     """The beats of the queue that are not worth a look, which a reader may confirm in one edit."""
-    return snapshot.beats.ids[~snapshot.beats.reviewed & snapshot.kept & (priority(snapshot) < DOUBTFUL)]
+    return snapshot.beats.ids[_waiting(snapshot) & (priority(snapshot) < DOUBTFUL)]
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,8 @@ def review_progress(snapshot: Snapshot) -> ReviewProgress:
     beats = snapshot.beats
     counts = np.bincount(beats.status_code, minlength=len(STATUSES)).tolist()
     by_status = dict(zip(STATUSES, counts, strict=True))
-    return ReviewProgress(len(beats), by_status, int(beats.reviewed.sum()), int(doubtful(snapshot).sum()))
+    reviewed = int((beats.reviewed & ~beats["disputed"]).sum())
+    return ReviewProgress(len(beats), by_status, reviewed, int(doubtful(snapshot).sum()))
 
 
 def correct(snapshot: Snapshot, beat_id: int, sample: int, kind: str | None = None) -> Proposal:

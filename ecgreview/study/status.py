@@ -13,7 +13,7 @@ import numpy as np
 
 from ..api.review import Review
 from ..review.edit import holds_work
-from ..review.queue import DOUBTFUL
+from ..review.queue import DOUBTFUL, review_progress
 from ..review.readings import ADJUDICATED
 
 
@@ -84,7 +84,7 @@ def status_of(review: Review) -> Status:
     snapshots = [review.ledger.snapshot_of(name) for name in review.readings]
     readings = {
         snapshot.reading: ReadingStatus(
-            float(snapshot.beats.reviewed.sum() / max(len(snapshot.beats), 1)), snapshot.signed_off
+            review_progress(snapshot).reviewed / max(len(snapshot.beats), 1), snapshot.signed_off
         )
         for snapshot in snapshots
         if holds_work(snapshot.edits) or "adjudication" in snapshot.values

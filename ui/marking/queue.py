@@ -65,6 +65,7 @@ class QueueView(View):
                 return number(min(doubt[place], 1), 2)
             unnamed = "uncertain marks" if doubt[place] >= DOUBTFUL else "nothing stands out"
             reasons = (
+                "the readings differ" * int(beats["disputed"][rows[place]]),
                 "a beat may be missing before it" * int(gap[place]),
                 reason_text(beats["reason"][rows[place]]),
             )

@@ -61,6 +61,7 @@ class DisputesView(View):
         head, body = QHBoxLayout(), QVBoxLayout()
         for button in (*self.buttons, action_button(window.commands["next_dispute"], "Next  D")):
             head.addWidget(button)
+        head.setSpacing(6)
         body.setContentsMargins(8, 4, 8, 4)
         body.addWidget(self.count)
         body.addWidget(self.table, 1)

@@ -6,9 +6,11 @@ import numpy as np
 import wfdb
 from PySide6.QtWidgets import QLabel, QLineEdit
 
+from ecgreview.review.queue import review_progress
 from ecgreview.study.study import STUDY_FOLDER, Study
 from tests.reviews import mark, plain_review
 from tests.studies import recordings_folder
+from ui.session import Topic
 
 
 def fill_in(user, field, text):
@@ -188,3 +190,26 @@ def test_a_project_that_opens_on_untouched_marks_points_to_its_readings(user, tm
     assert user.session.snapshot.beats["rejected"].any()
     shown = [label.text() for label in user.window.findChildren(QLabel) if label.isVisible()]
     assert not any("other readings" in text for text in shown)
+
+
+def test_an_adjudication_that_is_opened_first_shows_its_disputes_as_work_left(user, monkeypatch):
+    review, heard = plain_review(), []
+    review.table()
+    for reader, shift in (("A", -15), ("B", 15)):
+        review.start_reading(reader)
+        review.confirm(review.snapshot.beats.ids)
+        review.move_mark(2, "t_end", mark(review, 2, "t_end") + shift)
+    review.start_adjudication("A", "B")
+    wait = user.session.jobs.wait
+    monkeypatch.setattr(user.session.jobs, "wait", lambda key, seconds: wait(key, 10))  # A quick machine.
+    user.session.changed.connect(heard.append)
+    user.window.show_review(review)
+    user.settle()
+    assert Topic.REVIEW in next(topics for topics in heard if Topic.TABLE in topics)
+    assert user.window.workspace.views["disputes"].on_screen
+    assert user.dock("queue").ids.tolist() == [2]
+    progress = review_progress(user.session.snapshot)
+    assert (progress.beats - progress.reviewed, progress.doubtful_left) == (1, 1)
+    user.press("]")
+    user.settle()
+    assert not len(user.dock("queue").ids)
