@@ -139,7 +139,9 @@ def _named(
             pairs = zip(indices, names, strict=True)
             return {index: replace(channels[index], name=name) for index, name in pairs if name != SKIP}
     listed = f" ({', '.join(own[:16])})" if all(channel.name for channel in channels.values()) else ""
-    raise Damaged(f"--leads gives {len(names)} names, and it has {len(channels)} channels{listed}")
+    count = f"--leads gives {len(names)} name{'s' * (len(names) != 1)}, and it has {len(channels)} channels"
+    lacking = [name for name, key in zip(names, wanted, strict=True) if key not in known]
+    raise Damaged(f"{count}{listed}" + (f", none of them named {lacking[0]}" if listed else ""))
 
 
 def _check_size(samples: Samples) -> None:

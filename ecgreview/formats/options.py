@@ -1,8 +1,9 @@
 """What a user can say about a file, and the errors that ask for it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 
 from ..errors import EcgReviewError, InputError
@@ -45,8 +46,11 @@ class ReadOptions:
                 raise EcgReviewError(f"the unit cannot be {self.units!r}: use {', '.join(UNITS)}")
             object.__setattr__(self, "units", spelt)
         for what, value in (("rate", self.fs_hz), ("gain", self.gain)):
-            if value is not None and not (math.isfinite(value) and value > 0):
-                raise EcgReviewError(f"the {what} must be a number above 0, not {value}")
+            if value is not None and not (isinstance(value, Real) and math.isfinite(value) and value > 0):
+                raise EcgReviewError(f"the {what} must be a number above 0, not {value!r}")
+        if self.channels is not None and not isinstance(self.channels, str):
+            numbers = self.channels if isinstance(self.channels, Iterable) else [self.channels]
+            object.__setattr__(self, "channels", ",".join(map(str, numbers)))
 
 
 def split_names(names: str | Sequence[str]) -> tuple[str, ...]:

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ..leads import STANDARD
 from ..recording import ArraySamples
-from .lead_names import is_ecg_name
+from .lead_names import canonical, is_ecg_name
 from .options import ReadOptions, split_names
-from .source import Channel, Damaged, Source, check_channel_count, read_whole
+from .source import Channel, Damaged, Source, check_channel_count, check_loaded, read_whole
 from .text_devices import device_reader
 from .text_encoding import decode
 from .text_table import TextTable, parse_table
@@ -52,12 +53,15 @@ def read(path: Path, options: ReadOptions) -> Source:
     labels, units, remarks = table.header, table.units, "\n".join(table.comments)
     if len(labels) <= 2 and _KEY.match(",".join(labels)) and 0 not in words:
         labels, remarks = [], f"{remarks}\n{','.join(labels)}"
+    gaps = table.gaps
     if table.width > max(len(values), 64):
+        gaps = {}
         values, labels, units = _leads_from_rows(table, values, words)
         clocks = words = set()
     if len(words) == values.shape[1] or len(values) < 10:
         raise Damaged("it is text, but holds no table of samples")
     check_channel_count(values.shape[1])
+    _refuse_stacked_leads(table, words)
     blank = [""] * values.shape[1]
     labels, units = labels or blank, units or blank
     if 6 < len(named := list(filter(None, labels))) < 16 and named == [
@@ -67,6 +71,7 @@ def read(path: Path, options: ReadOptions) -> Source:
     numbered = values[0][~np.isnan(values[0])]
     if len(numbered) > 2 and numbered[0] in (0, 1) and (np.diff(numbered) == 1).all() and not any(labels):
         values = values[1:]  # a header of column numbers, as pandas writes it
+        gaps = {row - 1: count for row, count in gaps.items() if row}
 
     source = Source(
         "text", [], lambda picked: ArraySamples(compact(values[:, columns][:, picked])), notes=notes
@@ -94,6 +99,10 @@ def read(path: Path, options: ReadOptions) -> Source:
     ]
     if not columns:
         raise Damaged("it is text, but has no column of samples")
+    if gaps and not timed:  # Where there are times, they tell a gap.
+        check_loaded((len(values) + sum(gaps.values())) * values.shape[1] * 8)
+        values = np.insert(values, np.repeat(list(gaps), list(gaps.values())), np.nan, axis=0)
+        notes.append(f"{sum(gaps.values()):,} empty rows among the samples are read as missing signal.")
     stated = _UNIT.search(remarks)
     source.channels = [_channel(labels[i], units[i] or (stated[1] if stated else ""), fs_hz) for i in columns]
     _apply_named_leads(source.channels, remarks)
@@ -102,6 +111,18 @@ def read(path: Path, options: ReadOptions) -> Source:
         source.channels[0].name = "ECG" if any(labels) else ""
     source.identity["comments"] = remarks[:4000]
     return source
+
+
+def _refuse_stacked_leads(table: TextTable, words: set[int]) -> None:
+    """A row for each sample of each lead would pass for one lead, at a multiple of the rate."""
+    some = table.lines[:20] + table.lines[:: len(table.lines) // 40 + 1] if words else []
+    rows = [table.dialect.split(line) for line in some]
+    for column in words:
+        names = {canonical(row[column]) for row in rows if column < len(row)}
+        if len(names) > 1 and all(map(is_ecg_name, names)) and names & set(STANDARD):
+            raise Damaged(
+                f"its column {column + 1} names a lead in each row: save it with a column for each lead"
+            )
 
 
 def _leads_from_rows(

@@ -25,6 +25,7 @@ _UNIT = re.compile(
     re.I,
 )
 _HEAD_ROWS = 300
+_FEWEST_GAP_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class TextTable:
     line_numbers: list[int]
     dialect: Dialect
     width: int
+    gaps: dict[int, int]
+    """For each row that follows a long run of rows with empty cells, their number."""
 
     @cached_property
     def rows(self) -> list[list[str]]:
@@ -94,6 +97,7 @@ def parse_table(text: str) -> TextTable:
     width = max([len(header), *map(len, head[first:last])])
     repeated = {lines[index] for index in (header_at, units_at) if index is not None}
     kept = [index for index in range(first, last) if lines[index] not in repeated]
+    top = numbers[max(header_at or 0, units_at or 0)]
     return TextTable(
         header=header and header + [""] * (width - len(header)),
         units=[] if units_at is None else head[units_at] + [""] * (width - len(head[units_at])),
@@ -102,7 +106,23 @@ def parse_table(text: str) -> TextTable:
         line_numbers=[numbers[index] for index in kept],
         dialect=dialect,
         width=width,
+        gaps=_gaps(
+            everything, [top if header_at is not None else numbers[first], *(numbers[i] for i in kept)], width
+        ),
     )
+
+
+def _gaps(everything: list[str], numbers: list[int], width: int) -> dict[int, int]:
+    """`numbers` are the lines of the header and the rows. A blank line has a cell only in a single column."""
+    gaps = {}
+    for row in np.flatnonzero(np.diff(numbers) > _FEWEST_GAP_ROWS).tolist():
+        between = everything[numbers[row] : numbers[row + 1] - 1]
+        count = sum(
+            not re.search(r"[\w#%/]", line) and bool(line.strip(" ") or width == 1) for line in between
+        )
+        if count >= _FEWEST_GAP_ROWS:
+            gaps[row] = count
+    return gaps
 
 
 def _key(name: str) -> str:
@@ -179,6 +199,9 @@ def _find_start(head: list[list[str]], usual: int) -> tuple[int | None, int | No
         return None, units_at, first
     # Where some columns hold words, so may a whole row of values, and the header is the fullest row.
     header_at = max(named, key=lambda index: (sum(map(bool, head[index])) if words else 0, index))
+    following = head[header_at + 1]
+    if units_at is None and not _has_values(following) and _is_units(following):
+        units_at = header_at + 1  # above first rows that fill a column more than the others do
     # Under the header only a remark in one cell is skipped: a faulty first row must get its error.
     below = range(max(header_at, units_at or 0) + 1, first)
     return header_at, units_at, next((i for i in below if len(head[i]) > 1 or not any(shapes[i])), first)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .lead_names import is_ecg_name
 from .source import MAX_CHANNELS, Damaged, check_loaded
 from .text_dialect import SPACES, is_missing, is_number
 from .text_table import CLOCK, TextTable
@@ -22,6 +23,8 @@ def sample_values(table: TextTable, notes: list[str]) -> tuple[np.ndarray, set[i
         cells = [row[column] for row in sample if column < len(row) and not is_missing(row[column])]
         if cells and all(CLOCK.fullmatch(cell) for cell in cells):
             clocks.add(column)
+        elif table.header and is_ecg_name(table.header[column]) and any(map(is_number, cells)):
+            continue  # A lead gets an error for its words, however many they are.
         elif sum(map(is_number, cells)) < len(cells) / 2 or (not cells and column >= usual):
             words.add(column)
     values = None if words else _quickly(table, lines, clocks)

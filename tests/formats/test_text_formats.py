@@ -206,3 +206,50 @@ def test_philips_without_compression_has_no_residuals(tmp_path, encoding):
         "</restingecgdata>"
     )
     np.testing.assert_allclose(everything(read(tmp_path / "r")), counts() / 1000, atol=1e-6)
+
+
+@pytest.mark.parametrize(("width", "empty"), [(2, ","), (1, '""'), (1, "")])
+@pytest.mark.parametrize("start", [0, 300])
+def test_a_run_of_empty_rows_is_missing_signal_where_no_times_tell(tmp_path, width, empty, start):
+    rows = [",".join(f"{mv:.3f}" for mv in row[:width]) for row in MV]
+    rows[start : start + 100] = [empty] * 100
+    rows.insert(700, empty)
+    (tmp_path / "r").write_text("\n".join([",".join(["I", "II"][:width]), *rows, *[empty] * 20]))
+    recording = read(tmp_path / "r", ReadOptions(fs_hz=500, units="mV"))
+    expected = MV[:, :width].copy()
+    expected[start : start + 100] = np.nan
+    np.testing.assert_allclose(everything(recording), expected, atol=1e-6)
+    assert "100 empty rows" in recording.notes[0]
+
+
+def test_a_run_of_empty_rows_between_even_times_is_skipped(tmp_path):
+    (tmp_path / "r").write_text(table().replace("\n1.000", "\n,," * 20 + "\n1.000"))
+    assert_is_clean(read(tmp_path / "r"))
+
+
+def test_a_lead_of_mostly_words_is_not_dropped_in_silence(tmp_path):
+    lines = table().splitlines()
+    lines[201:] = [line.rpartition(",")[0] + ",off" for line in lines[201:]]
+    (tmp_path / "r").write_text("\n".join(lines))
+    with pytest.raises(InputError, match="line 202 has 'off'"):
+        read(tmp_path / "r")
+
+
+def test_leads_stacked_in_one_column_are_not_read_as_one_lead(tmp_path):
+    rows = [f"{n / 500},{name},{row[k]}" for n, row in enumerate(MV) for k, name in enumerate(["I", "II"])]
+    (tmp_path / "r").write_text("\n".join(["time,variable,value", *rows]))
+    with pytest.raises(InputError, match="column 2 names a lead in each row"):
+        read(tmp_path / "r")
+
+
+def test_a_units_row_above_rows_that_fill_one_more_column(tmp_path):
+    rows = [f"E{n},{n},1,2,{'V1' * (n == 0)}" for n in range(20)]
+    (tmp_path / "r").write_text("\n".join(["name,x,y,z,site", ",cm,cm,cm,", *rows]))
+    found = read_table(tmp_path / "r")
+    assert found.units == ["", "cm", "cm", "cm", ""] and len(found.rows) == 20
+
+
+def test_a_lead_that_is_asked_for_and_absent_is_named(tmp_path):
+    (tmp_path / "r").write_text(table())
+    with pytest.raises(InputError, match="none of them named V7"):
+        read(tmp_path / "r", ReadOptions(leads=("V7",)))
