@@ -60,6 +60,8 @@ class Settings:
         for name, value in asdict(self).items():
             if value not in list(CHOICES[name]):
                 raise EditError(f"{name} cannot be {value!r}: use {', '.join(map(str, CHOICES[name]))}")
+            # 50.0 and NumPy's numbers equal a choice, and are stored as that choice.
+            object.__setattr__(self, name, next(choice for choice in CHOICES[name] if choice == value))
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Settings":

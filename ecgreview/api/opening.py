@@ -7,6 +7,7 @@ from typing import Any
 from .. import formats
 from ..errors import EcgReviewError, InputError
 from ..maps.attach import sidecar, with_electrodes
+from ..measures.lead_system import has_own_gains, use_common_gain
 from ..progress import Progress, silent
 from ..project.keeper import Keeper
 from ..project.layout import is_project
@@ -63,6 +64,8 @@ def load_pair(
     electrodes: str | Path | None = None,
 ) -> Review:
     """Open two recordings, at rest and at peak exercise, as one of two segments."""
+    for path in filter(is_project, (rest, peak)):
+        raise InputError(path, "it is a project, and only two recordings can be joined as rest and peak")
     first, second = formats.read(rest, options), formats.read(peak, options)
     try:
         joined = formats.join(first, second)
@@ -80,7 +83,7 @@ def open_review(
     read_only: bool = False,
     electrodes: str | Path | None = None,
     peak: str | Path | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
     **options: Any,
 ) -> Review:
     """Analyse a recording, or load a project.
@@ -99,9 +102,11 @@ def open_review(
         )
     try:
         if review.ledger.awaits_analysis:
-            review.adopt(review.run_analysis(progress=progress))
-        elif settings:
+            review.adopt(review.run_analysis(progress=progress or silent))
+        else:
             review.configure(**settings)
+            if read_options.common_gain and has_own_gains(review.snapshot.recording):
+                review.ledger.edit(use_common_gain)
     except BaseException:
         review.close()
         raise

@@ -25,6 +25,8 @@ from ..signal.analysis import Analysis
 from .curation import Curation
 from .ledger import Ledger
 
+_SUBJECT_FIELDS = ("name", "id", "birth_date", "age", "sex", "recorded_at")
+
 
 class Review(Curation):
     """Made by `ecgreview.open`. Each edit is one step of undo, and takes one beat id or many."""
@@ -114,7 +116,7 @@ class Review(Curation):
         from ..review.spread import plan_spread
 
         if stretch is not None:
-            stretch = beat_edits.whole_sample(stretch[0]), beat_edits.whole_sample(stretch[1])
+            stretch = beat_edits.whole_stretch(stretch)
         plan = plan_spread(self.snapshot, beat, stretch)
         self.ledger.edit(apply_spread, plan)
         return len(plan.ids)
@@ -148,15 +150,20 @@ class Review(Curation):
         self.ledger.edit(move_window, name, start, stop)
 
     def comment(self, text: str, beat: int | None = None, stretch: tuple[int, int] | None = None) -> None:
-        self.ledger.edit(value_edits.comment, text, self.ledger.reader, beat, stretch)
+        self.ledger.edit(value_edits.comment, str(text), self.ledger.reader, beat, stretch)
 
     def set_subject(self, **fields: str) -> None:
         """Enter or correct subject data. They lie outside the log, so that they can be removed."""
-        identity = {**self.ledger.keeper.identity, **fields}
-        self.ledger.set_identity({name: str(value) for name, value in identity.items() if value})
+        known = self.ledger.keeper.identity
+        if unknown := set(fields) - {*_SUBJECT_FIELDS, *known}:
+            raise EditError(f"a subject has no {min(unknown)!r}: use {', '.join(_SUBJECT_FIELDS)}")
+        identity = {**known, **fields}
+        self.ledger.set_identity({k: str(value) for k, value in identity.items() if value not in (None, "")})
 
     def set_conclusion(self, text: str) -> None:
-        self.ledger.edit(value_edits.set_values, "Write the conclusion", {"conclusion": text or None})
+        self.ledger.edit(
+            value_edits.set_values, "Write the conclusion", {"conclusion": str(text or "") or None}
+        )
 
     def configure(self, **settings: Any) -> None:
         """Change settings. A new `method` or `t_end` analyses again, and every correction stays."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..maps.results import map_summary
+from ..measures.lead_system import derivation_notes
 from ..measures.summary import summarise
 from ..review.queue import review_progress
 from ..review.snapshot import Snapshot
@@ -27,7 +28,7 @@ def summary(snapshot: Snapshot, table: Mapping[str, np.ndarray]) -> dict[str, An
         "unusable_leads": [recording.names[index] for index in snapshot.unusable_leads],
         "simulated": bool(recording.facts.get("simulated")),
         "cart": recording.facts.get("cart"),
-        "notes": [*recording.notes, *snapshot.analysis.notes],
+        "notes": [*recording.notes, *snapshot.analysis.notes, *derivation_notes(snapshot)],
         "reading": snapshot.reading,
         "signed_off": snapshot.signed_off,
         "n_beats": len(snapshot.beats),

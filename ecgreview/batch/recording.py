@@ -4,7 +4,7 @@ import hashlib
 import json
 import traceback
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,9 @@ from ..api.opening import load, load_project
 from ..api.review import Review
 from ..errors import Cancelled, EcgReviewError, FileError, ProjectError
 from ..export.tables import write_json, write_table
+from ..formats import ReadOptions
 from ..locations import user_folder
-from ..measures.lead_system import limb_warning
+from ..measures.lead_system import has_own_gains, limb_warning, use_common_gain, vector_obstacle
 from ..progress import Progress, part, silent
 from ..project.layout import is_project
 from ..project.peek import holds_reader_work, peek
@@ -24,6 +25,10 @@ from ..version import __version__
 from .job import Job, Outcome
 
 _BATCH_READER = "ecgreview analyze"
+_READ_AS_BEFORE = (
+    "The project keeps its rate, leads and gains, whatever the options for reading say. "
+    "Only --common-gain can be applied, with the project as input and another --out."
+)
 
 
 def run_job(job: Job, progress: Progress = silent) -> Outcome:
@@ -35,7 +40,8 @@ def run_job(job: Job, progress: Progress = silent) -> Outcome:
     except Cancelled:
         raise
     except FileError as error:
-        return job.failed(str(error).removeprefix(f"{job.source}: "))
+        named = error.path if error.path.absolute() == job.source.resolve() else job.source
+        return job.failed(str(error).removeprefix(f"{named}: "))
     except EcgReviewError as error:
         return job.failed(str(error))
     except MemoryError:
@@ -106,8 +112,19 @@ def _write_tables(
     unused = ", ".join(_other_settings(job, review))
     own = unused and f"The project's own settings hold, and not those given for {unused}."
     notes = [own, note, *summary["notes"], limb_warning(snapshot)]
+    if "vcg" in job.settings:
+        notes.append(vector_obstacle(snapshot))
     n_beats = len(snapshot.beats)
     return f"{n_beats or 'no'} beat{'s' * (n_beats != 1)}", tuple(dict.fromkeys(filter(None, notes)))
+
+
+def _reads_otherwise(job: Job, given: Review, kept: Review) -> bool:
+    """Whether options were given for reading the recording, and the kept project does not follow them."""
+    asked, held = given.snapshot.stored, kept.snapshot.stored
+    if job.options.common_gain and has_own_gains(kept.snapshot.recording):
+        return True
+    others = replace(job.options, common_gain=False) != ReadOptions()
+    return others and (is_project(job.source) or (asked.fs_hz, asked.leads) != (held.fs_hz, held.leads))
 
 
 def _from_kept(job: Job, given: Review, progress: Progress) -> Outcome:
@@ -121,6 +138,8 @@ def _from_kept(job: Job, given: Review, progress: Progress) -> Outcome:
             return job.failed(f"{job.project} holds edits and is not anonymous: analyse it to another --out")
         which = review.use_leading_reading()
         beats, notes = _write_tables(job, review, review.summary_of(review.snapshot, progress), which)
+        if _reads_otherwise(job, given, review):
+            notes = (_READ_AS_BEFORE, *notes)
         message = f"{job.project.name} holds edits, so it is kept and the tables are written from it; {beats}"
         return Outcome(job.source, job.name, "kept", message, notes)
 
@@ -142,13 +161,19 @@ def _from_project(job: Job, progress: Progress) -> Outcome:
             caches = review.caches(part(progress, 0, 0.2))
             keeper.save_copy(job.project, caches, job.anonymous, part(progress, 0.2, 0.5), over_work=edited)
         changed = {} if review.snapshot.signed_off else _other_settings(job, review)
-    with load_project(job.project, _BATCH_READER, read_only=not changed) as review:
+        gains_differ = job.options.common_gain and has_own_gains(review.snapshot.recording)
+        regain = gains_differ and not review.snapshot.signed_off
+    with load_project(job.project, _BATCH_READER, read_only=not (changed or regain)) as review:
         which = review.use_leading_reading()
-        if changed:
+        if regain:
+            review.ledger.edit(use_common_gain)
+        if changed or regain:
             review.configure(**changed)
             review.save(progress=part(progress, 0.5, 0.9))
         summary = review.summary_of(review.snapshot, part(progress, 0.9, 1))
         beats, notes = _write_tables(job, review, summary, which)
+        if _reads_otherwise(job, review, review):
+            notes = (_READ_AS_BEFORE, *notes)
         if job.electrodes:
             notes = ("A project keeps its own electrode positions.", *notes)
         return Outcome(job.source, job.name, "analysed", f"{beats}, with the project's own marks", notes)

@@ -50,10 +50,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser = argparse.ArgumentParser(prog=f"ecgreview {name}", description=COMMANDS[name])
     else:
         name, parser = "window", _window_parser()
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A legacy console has no µ, δ or Chinese.
     command = import_module(f".{name}", __name__)
     command.add_arguments(parser)
     try:
-        return int(command.run(parser.parse_args(words)))
+        status = int(command.run(parser.parse_args(words)))
+        print(end="", flush=True)
+        return status
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except EcgReviewError as error:
         print(f"ecgreview: {error}", file=sys.stderr)
         return 1

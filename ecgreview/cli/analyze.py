@@ -12,7 +12,7 @@ from ..batch.tally import Tally
 from ..errors import FileError
 from ..project.problems import cause_of
 from ..settings import CHOICES, Settings
-from .read_options import add_read_options, read_options
+from .read_options import add_read_options, named_path, read_options
 
 _PURPOSES = {
     "method": "how the marks are placed",
@@ -37,12 +37,12 @@ def _process_count(text: str) -> int:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "inputs", nargs="+", type=Path, metavar="INPUT", help="recordings, folders or projects"
+        "inputs", nargs="+", type=named_path, metavar="INPUT", help="recordings, folders or projects"
     )
     parser.add_argument(
         "--out",
         required=True,
-        type=Path,
+        type=named_path,
         metavar="DIR",
         help="gets NAME.ecgr, NAME.beats.csv and NAME.summary.json",
     )
@@ -93,6 +93,20 @@ def _outcomes(jobs: Sequence[Job], args: argparse.Namespace, tally: Tally) -> Ge
         yield from run_in_processes(jobs, args.jobs)
 
 
+def _check_failures(path: Path) -> None:
+    """Before the work, which may take hours."""
+    try:
+        with path.open("rb") as file:
+            ours = file.readline(64).startswith(b"input,cause")
+    except OSError as error:
+        if isinstance(error, FileNotFoundError) and path.parent.is_dir():
+            return
+        cause = "it is a folder" if os.path.isdir(path) else cause_of(error, path)  # noqa: PTH112
+        raise FileError(path, f"the failures cannot be written there: {cause}") from error
+    if not ours:
+        raise FileError(path, "it is no table of failures, and is not written over")
+
+
 def _write_failures(path: Path, failures: Sequence[Outcome]) -> None:
     from ..export.tables import write_table
 
@@ -103,14 +117,14 @@ def run(args: argparse.Namespace) -> int:
     settings = {name: value for name in CHOICES if (value := getattr(args, name)) is not None}
     choices = (settings, read_options(args), args.electrodes, args.anonymous, args.resume)
     jobs, refused = plan(args.inputs, Job(Path(), args.out, "", *choices))
-    if args.failures and args.failures.exists() and not args.failures.read_bytes().startswith(b"input,cause"):
-        raise FileError(args.failures, "it is no table of failures, and is not written over")
     try:
         args.out.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
         raise FileError(args.out, "--out must be a folder, and this is a file or lies in one") from None
     except OSError as error:
         raise FileError(args.out, f"the folder cannot be made: {cause_of(error, args.out)}") from error
+    if args.failures:
+        _check_failures(args.failures)
 
     tally = Tally(len(jobs) + len(refused), args.quiet)
     outcomes = _outcomes(jobs, args, tally)

@@ -14,7 +14,7 @@ from ..export.study_table import write_study_table
 from ..export.writers import WRITERS, kind_of
 from ..formats import find_recordings
 from ..formats.folders import output_names
-from .read_options import add_read_options, read_options
+from .read_options import add_read_options, named_path, read_options
 
 _STUDY = "study"
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs",
         nargs="+",
-        type=Path,
+        type=named_path,
         metavar="INPUT",
         help="projects, recordings (which are marked first) or folders",
     )

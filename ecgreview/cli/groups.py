@@ -1,7 +1,6 @@
 """`ecgreview groups`: compare groups of subjects."""
 
 import argparse
-import sys
 from pathlib import Path
 
 
@@ -38,8 +37,6 @@ def run(args: argparse.Namespace) -> int:
     if unknown := [key for key in args.measure or () if key not in cohort.scalars]:
         raise EcgReviewError(f"no summary has a number {unknown[0]!r}: use {', '.join(cohort.scalars)}")
     tables = group_tables(cohort)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # A legacy console has no δ.
     print(
         ", ".join(f"{cohort.members(group).sum()} {group}" for group in cohort.groups),
         *cohort.notes(),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..formats import OptionNeeded, read
+from ..project.layout import is_project
 from ..recording import Recording
 from .read_options import add_read_options, read_options
 
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options = read_options(args)
     try:
-        if args.file.suffix.lower() == ".ecgr":
+        if is_project(args.file):
             from ..api.opening import load_project
 
             with load_project(args.file, read_only=True) as review:

@@ -64,7 +64,11 @@ def _cells(values: np.ndarray) -> list[Any]:
 def write_table(path: Path, columns: Mapping[str, ArrayLike]) -> None:
     """Write UTF-8 CSV. NaN and None are left empty."""
     arrays = [v if isinstance(v, np.ndarray) else np.array(v, object) for v in columns.values()]
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+    # A file's name may hold bytes that are no text.
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(as_text, columns))
         for start in range(0, len(arrays[0]) if arrays else 0, _ROWS_AT_ONCE):

@@ -65,6 +65,21 @@ def limb_warning(snapshot: Snapshot) -> str | None:
     return known[snapshot.unusable_leads]
 
 
+def has_own_gains(recording: Recording) -> bool:
+    """Whether one gain for all leads would change any."""
+    gains = np.abs([lead.mv_per_count for lead in recording.leads])
+    return not np.allclose(gains, gains[0], rtol=1e-9, atol=0)
+
+
+def derivation_notes(snapshot: Snapshot) -> list[str]:
+    """Say so where the vectors take an unusable lead I or II from the other limb leads."""
+    unusable = [snapshot.recording.names[index] for index in snapshot.unusable_leads]
+    derived = [name for name in LIMB[:2] if name in unusable]
+    if not derived or vector_obstacle(snapshot, "kors"):
+        return []
+    return [f"For the vectors, lead {name} is derived from the other limb leads." for name in derived]
+
+
 def use_common_gain(snapshot: Snapshot) -> Proposal:
     """The gesture that does what `--common-gain` does."""
     factors = zip(snapshot.recording.names, _common_gain_factors(snapshot.recording).tolist(), strict=True)

@@ -21,6 +21,14 @@ def whole_sample(sample: float) -> int:
     return round(float(sample))
 
 
+def whole_stretch(stretch: tuple[float, float]) -> tuple[int, int]:
+    try:
+        start, stop = stretch
+    except (TypeError, ValueError):
+        raise EditError(f"a stretch is (start, stop) in samples, and not {stretch!r}") from None
+    return whole_sample(start), whole_sample(stop)
+
+
 def count_beats(count: int) -> str:
     return "1 beat" if count == 1 else f"{count:,} beats"
 

@@ -6,10 +6,11 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ..errors import EditError
+from ..formats.lead_names import canonical
 from ..settings import MARKING, Settings
 from ..signal.analysis import MARK_KINDS
 from .averaged import AveragedBeat
-from .beat_edits import whole_sample
+from .beat_edits import whole_sample, whole_stretch
 from .edit import Proposal, ValueChange, new_id
 from .order import room_within
 from .snapshot import Snapshot
@@ -66,7 +67,9 @@ def _repair(snapshot: Snapshot, title: str, repairs: Mapping[int, Mapping[str, A
 
 
 def rename_lead(snapshot: Snapshot, name: str, new_name: str) -> Proposal:
-    repairs = {lead_index(snapshot, name): {"name": new_name.strip()}}
+    # A remark in brackets is the reader's way to set a lead apart from the standard one.
+    new_name = new_name.strip() if {"(", "["} & set(new_name) else canonical(new_name)
+    repairs = {lead_index(snapshot, name): {"name": new_name}}
     return _repair(snapshot, f"Rename lead {name} to {new_name}", repairs)
 
 
@@ -128,7 +131,7 @@ def comment(
     if beat_id is not None and stretch is None:
         where = {"beat": int(snapshot.beats.ids[snapshot.beats.row(beat_id)])}
     elif stretch is not None and beat_id is None:
-        where = _stretch(snapshot, *stretch)
+        where = _stretch(snapshot, *whole_stretch(stretch))
     else:
         raise EditError("a comment belongs to either a beat or a stretch")
     values = {f"comment/{new_id()}": {"text": text, "reader": reader, **where}}

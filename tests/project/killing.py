@@ -32,12 +32,12 @@ def _work(folder, seed, pipe):
         elif choice < 0.55:
             review.comment("x" * rng.choice([10, 5000, 20_000]), beat)
         elif choice < 0.7:
-            review.set_subject(step=str(step), padding="y" * rng.choice([1, 1, 3000]))
+            review.set_subject(age=str(step), name="y" * rng.choice([1, 1, 3000]))
         elif choice < 0.85:
             review.reject(beat)
         else:
             review.undo()
-        pipe.send((edit_ids(review), int(review.snapshot.identity.get("step", -1))))
+        pipe.send((edit_ids(review), int(review.snapshot.identity.get("age", -1))))
 
 
 def kill_and_check(folder, seed):
@@ -73,7 +73,7 @@ def kill_and_check(folder, seed):
                 kept = edit_ids(review)
                 assert kept[: len(acknowledged)] == acknowledged
                 assert len(kept) <= len(acknowledged) + 1
-                assert int(review.snapshot.identity.get("step", -1)) >= step
+                assert int(review.snapshot.identity.get("age", -1)) >= step
                 assert (review.samples() == simulated()[0].read(0, 2500)).all()
                 review.comment("It takes edits again", 1)
                 review.save(path)

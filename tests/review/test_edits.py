@@ -91,13 +91,30 @@ def test_an_inserted_beat_is_marked(review):
         ("insert_beat", (-1,), "outside"),
         ("relabel", (1, "wrong"), "no label"),
         ("rename_lead", ("I", "II"), "name of its own"),
+        ("rename_lead", ("I", "ECG ii"), "name of its own"),
         ("exclude_stretch", (50, 50), "no stretch"),
+        ("spread", (1, 500), "a stretch is"),
+        ("comment", ("noise", None, (1, 2, 3)), "a stretch is"),
     ],
 )
 def test_an_impossible_edit_names_its_cause_and_changes_nothing(review, call, arguments, cause):
     with pytest.raises(EditError, match=cause):
         getattr(review, call)(*arguments)
     assert review.history() == []
+
+
+def test_a_new_name_of_a_lead_is_known_in_any_spelling(review):
+    review.rename_lead("II", "AVF")
+    assert review.leads[1] == "aVF" and np.isfinite(review.table()["mean_angle_deg"]).all()
+    review.rename_lead("V5", "V5 (loose)")
+    assert "V5 (loose)" in review.leads
+
+
+def test_a_subject_has_only_the_fields_that_are_shown(review):
+    with pytest.raises(EditError, match="no 'dob': use name, id, birth_date"):
+        review.set_subject(name="Changed", dob="1953-05-08")
+    review.set_subject(age=0)
+    assert review.snapshot.identity == {"age": "0"}
 
 
 def test_an_arm_reversal_is_repaired_and_undone(review):
