@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtCore import QUrl
-from PySide6.QtWidgets import QListWidget
+from PySide6.QtWidgets import QListWidget, QToolButton
 
 from ecgreview.locations import MANUAL
 from ecgreview.recording import Recording
@@ -15,6 +15,7 @@ from tests.shared_data import ROOT
 from tests.ui.exams import exam, layer, pick
 from tests.ui.surfaces import trace
 from ui.shell.help import ManualText
+from ui.trace.overview import Overview
 from ui.words import sentence
 
 
@@ -102,3 +103,45 @@ def test_the_trace_scrolls_to_the_chosen_electrode(user):
 @pytest.mark.parametrize("text", ["use one gain (--common-gain)", "Use one gain (--common-gain)."])
 def test_the_window_names_no_flag_of_the_command_line(text):
     assert sentence(text) == "Use one gain."
+
+
+def test_the_beat_table_opens_at_the_current_beat(user):
+    review = user.show(*exam())
+    user.session.select(review.snapshot.beats.ids[-1])
+    rows = user.dock("table").list
+    assert rows.viewport().rect().contains(rows.visualRect(rows.model().index(rows.current, 0)).center())
+
+
+def test_the_gain_fits_a_single_beat_with_a_long_baseline(user):
+    time_s = np.arange(800) / 500
+    beat = 2 * np.exp(-(((time_s - 0.7) / 0.02) ** 2)) + 0.05 * np.sin(20 * time_s)
+    user.show(Recording.from_mv(beat, 500, ["II"]))
+    assert trace(user).page.gain_mm_mv == 10
+
+
+def test_undo_among_the_lead_repairs_stops_at_earlier_work(user):
+    review = user.show(*exam())
+    user.press("R", "Ctrl+L")
+    leads = user.dialog().list
+    user.click(leads.viewport(), leads.visualItemRect(leads.topLevelItem(1)).center())
+    for button in ("Invert", "Undo", "Undo", "Close"):
+        user.push(button)
+    assert np.array_equal(review.samples(0, 500), review.snapshot.stored.read(0, 500))
+    assert review.snapshot.beats["rejected"].any()
+
+
+def test_the_file_dialogs_arrows_show_in_the_dark_theme(user):
+    user.window.commands["dark"].trigger()
+    user.press("Ctrl+O")
+    for name in ("backButton", "forwardButton", "toParentButton"):
+        image = user.dialog().findChild(QToolButton, name).icon().pixmap(18, 18).toImage()
+        inks = [image.pixelColor(x, y) for x in range(image.width()) for y in range(image.height())]
+        assert max(inks, key=lambda ink: ink.alpha()).lightness() > 160
+
+
+def test_the_overview_leaves_out_a_time_that_its_edge_would_cut(user):
+    user.show(Recording.from_mv(np.zeros(15_200), 250, ["II"]))
+    overview = user.window.findChild(Overview)
+    image, tick = overview.grab().toImage(), round(overview.page.x(60))
+    beside = {image.pixel(x, y) for x in range(tick + 2, overview.width() - 2) for y in range(5, 15)}
+    assert len(beside) <= 2  # The ground, and the hatching of a flat line.

@@ -63,7 +63,7 @@ def draw_other_readings(
     painter: QPainter, others: dict[str, Marks], x_of: Callable[[int], float], area: QRectF
 ) -> None:
     look = theme.current()
-    for lane, (name, marks) in enumerate(others.items()):
+    for lane, (caption, marks) in enumerate(others.items()):
         colour, top = look.series[lane % len(look.series)], area.top() + FLAG_PX + 4 + 15 * lane
         for at in marks.values():
             if at is not None:
@@ -71,5 +71,8 @@ def draw_other_readings(
                 painter.setPen(pen(colour, 1, Qt.PenStyle.DotLine))
                 painter.drawLine(QLineF(x, top, x, area.bottom()))
                 painter.fillRect(QRectF(x - 1, top, 3, 13), QColor(colour))
+        # The captions keep to the right, where neither the QRS nor its marks lie.
+        width = painter.fontMetrics().horizontalAdvance(caption) + 8
+        box = QRectF(area.right() - width, top, width, 14)
         painter.setPen(QColor(colour))
-        painter.drawText(QRectF(4, top, area.width(), 14), name if marks else f"{name}: no such beat")
+        painter.drawText(box, CENTRED, caption)

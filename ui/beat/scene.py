@@ -28,7 +28,7 @@ class Scene:
     rr_s: float
     """To the next beat."""
     others: dict[str, Marks] = field(default_factory=dict)
-    """The same beat in other readings."""
+    """The same beat in other readings, by caption."""
 
     @property
     def fs_hz(self) -> float:
@@ -45,17 +45,34 @@ def _scene(
     return Scene(target, snapshot, names, values, rms(values), first, r, rr_s, others)
 
 
+def _other_readings(session: Session, row: int) -> dict[str, Marks]:
+    """A caption has the reading's name, and what its marks cannot show."""
+    beats, reach = session.snapshot.beats, _SAME_BEAT_S * session.snapshot.stored.fs_hz
+    twins, labels = {}, {beats["label"][row]}
+    for name, other in session.overlays.items():
+        twin = other.beats.nearest_row(int(beats.r[row]))
+        if twin is not None and abs(other.beats.r[twin] - beats.r[row]) <= reach:
+            twins[name] = twin
+            labels.add(other.beats["label"][twin])
+    others: dict[str, Marks] = {}
+    for name, other in session.overlays.items():
+        if (twin := twins.get(name)) is None:
+            others[f"{name}: no such beat"] = {}
+            continue
+        label = other.beats["label"][twin]
+        remarks = [other.scheme.labels.get(label, label).lower()] if len(labels) > 1 else []
+        remarks += ["rejected"] if other.beats["rejected"][twin] else []
+        others[f"{name}: {', '.join(remarks)}" if remarks else name] = marks_of(other, twin)
+    return others
+
+
 def beat_scene(session: Session, row: int) -> Scene:
     snapshot, fs_hz = session.snapshot, session.snapshot.stored.fs_hz
     r = int(snapshot.beats.r[row])
     first = r - round(_BEFORE_S * fs_hz)
     source = snapshot.signal if session.display.filtered else snapshot.recording
     rr_s = float(np.diff(snapshot.time_s[row : row + 2]).sum()) or 1.0
-    others = {}
-    for name, other in session.overlays.items():
-        twin = other.beats.nearest_row(r)
-        same = twin is not None and abs(other.beats.r[twin] - r) <= _SAME_BEAT_S * fs_hz
-        others[name] = marks_of(other, twin) if same and twin is not None else {}
+    others = _other_readings(session, row)
     target = BeatTarget(session, int(snapshot.beats.ids[row]))
     return _scene(target, source.read(first, r + round(_AFTER_S * fs_hz)), first, r, rr_s, others)
 

@@ -117,7 +117,7 @@ class ReductionsView(PlotView):
 
         def show(found: dict[str, Reduction]) -> None:
             self.found, self._ids, self._r = found, snapshot.beats.ids, snapshot.beats.r
-            self.bar.say("The lowest power, in bold, is the steadiest QT. Click a name to see its series.")
+            self.bar.say("Bold is the steadiest QT of the six. Click a name to see its series.")
             self._show_found()
 
         def refuse(error: Exception) -> None:

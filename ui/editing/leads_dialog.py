@@ -57,7 +57,8 @@ class LeadsDialog(QDialog):
             "Unit and gain", units | {"One gain for all leads": partial(session.edit, use_common_gain)}
         )
         self._side.addStretch()
-        self._button("Undo", session.undo, lambda _: session.review.ledger.next_undo is not None)
+        earlier_work = session.review.ledger.next_undo
+        self._button("Undo", session.undo, lambda _: session.review.ledger.next_undo is not earlier_work)
         self._button("Close", self.accept, lambda _: True).setDefault(True)
         row, box = QHBoxLayout(), QVBoxLayout(self)
         row.addWidget(self.list, 1)

@@ -142,6 +142,7 @@ class RowList(QTableView, Part):
         if row is not None and scroll:
             bar = self.horizontalScrollBar()
             across = bar.value()
+            self.updateGeometries()  # The scroll bars learn of new rows only later.
             self.scrollTo(self.rows.index(row, 0))
             bar.setValue(across)
         self._redraw_changes()

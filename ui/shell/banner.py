@@ -55,9 +55,10 @@ class Banner(QWidget):
         self._dismissed.clear()
         self._rebuild()
 
-    def _dismiss(self, key: str) -> None:
-        self._dismissed.add((key, self.notices[key].text))
-        self.withdraw(key)
+    def dismiss(self, key: str) -> None:
+        if key in self.notices:
+            self._dismissed.add((key, self.notices[key].text))
+            self.withdraw(key)
 
     def _follow(self, topics: Topic) -> None:
         if Topic.THEME in topics:
@@ -89,7 +90,7 @@ class Banner(QWidget):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.clicked.connect(lambda: self._session.attempt(run))
             box.addWidget(button)
-        close = tool_button("Dismiss", lambda: self._dismiss(key))
+        close = tool_button("Dismiss", lambda: self.dismiss(key))
         close.setIcon(icon("close"))
         box.addWidget(close)
         return row

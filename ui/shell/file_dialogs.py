@@ -5,17 +5,29 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtGui import QIcon, QTransform
+from PySide6.QtWidgets import QFileDialog, QToolButton, QWidget
 
+from ..icons import icon
 from ..preferences import Preferences
 
 Then = Callable[[Path], object]
+
+
+def _theme_arrows(dialog: QFileDialog) -> None:
+    """Those of Qt's own dialog are black in any theme. A native dialog has no such buttons."""
+    back = icon("previous")
+    up = QIcon(back.pixmap(36).transformed(QTransform().rotate(90)))
+    for name, arrow in {"backButton": back, "forwardButton": icon("next"), "toParentButton": up}.items():
+        if button := dialog.findChild(QToolButton, name):
+            button.setIcon(arrow)
 
 
 def _dialog(parent: QWidget, title: str, filters: str, then: Then) -> QFileDialog:
     preferences = Preferences()
     dialog = QFileDialog(parent, title, preferences.get("folder", str(Path.cwd())), filters)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    _theme_arrows(dialog)
 
     def chosen() -> None:
         path = Path(dialog.selectedFiles()[0])

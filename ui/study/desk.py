@@ -10,6 +10,7 @@ from ecgreview.api.review import Review
 from ecgreview.errors import EcgReviewError, EditError
 from ecgreview.progress import Progress, part
 from ecgreview.project.problems import ProjectInUse
+from ecgreview.review.edit import MAIN_READING
 from ecgreview.review.readings import ADJUDICATED
 from ecgreview.study.status import Status, status_of
 from ecgreview.study.study import Entry, Study, cause_of
@@ -143,7 +144,7 @@ class Desk(QObject):
         return pair is not None and all(status.readings[name].signed_off for name in pair)
 
     def next_due(self) -> Entry | None:
-        current = self.current.name if self.current else None
+        current = self.current.name if self.current and not self._looking else None
         place = next((number for number, entry in enumerate(self.order, 1) if entry.name == current), 0)
         passed = {current, *self._in_use}
         following = self.order[place:] + self.order[:place]
@@ -152,6 +153,13 @@ class Desk(QObject):
     def open_next(self) -> None:
         self._in_use.clear()
         self._open_next()
+
+    def open_next_or_resume(self) -> None:
+        """The open recording is the next to do once no other is."""
+        if self.current and self._is_due(self.current) and not self.next_due():
+            self.open_entry(self.current)
+        else:
+            self.open_next()
 
     def _open_next(self) -> None:
         if not (entry := self.next_due()):
@@ -186,8 +194,11 @@ class Desk(QObject):
         def show(review: Review) -> None:
             self._show_review(entry, review)
             self.window.session.set_display(median=False)
-            text = f"{self.title(entry)}, reading “{review.reading}”, to look at only."
+            untouched = review.reading == MAIN_READING and not review.snapshot.edits
+            shown = "with the automatic marks" if untouched else f"reading “{review.reading}”"
+            text = f"{self.title(entry)}, {shown}, to look at only."
             verb = "Adjudicate it" if self.adjudicating else "Read it"
+            self.window.banner.dismiss("read-only")
             self.window.banner.post("study", text, button=(verb, lambda: self.open_entry(entry)))
             then()
 

@@ -50,7 +50,7 @@ class Worklist(QWidget):
         for combo in self.pair:
             combo.activated.connect(self._choose_pair)
         self.search.textChanged.connect(self.model.set_filter)
-        self.start.clicked.connect(desk.open_next)
+        self.start.clicked.connect(desk.open_next_or_resume)
         self.table.activated.connect(lambda index: desk.open_entry(desk.order[index.row()]))
         desk.changed.connect(self._update)
 

@@ -72,7 +72,9 @@ class Overview(QWidget):
                 draw_uprights(painter, round(page.x(time_s)), page.area.top(), page.area.bottom() - 1)
                 painter.setPen(QColor(look.disabled))
                 decimals = max(-math.floor(math.log10(step_s)), 0)
-                painter.drawText(QPointF(page.x(time_s) + 3, plot.top() + 9), clock(time_s, decimals))
+                text, x = clock(time_s, decimals), page.x(time_s) + 3
+                if x + painter.fontMetrics().horizontalAdvance(text) <= page.area.right():
+                    painter.drawText(QPointF(x, plot.top() + 9), text)
             rated = page.span_s >= _RATE_FROM_S and np.isfinite(snapshot.rr_ms).sum() > 10
             name = (
                 self._heart_rate(painter, page, plot, snapshot)

@@ -130,8 +130,8 @@ class TraceView(View):
             recording = snapshot.recording
             length = min(round(4 * recording.fs_hz), recording.n_samples)
             values = recording.read(start := (recording.n_samples - length) // 20, start + length)
-            seconds = np.array_split(values, min(3, length))
-            sizes = np.median([np.nan_to_num(np.fmax.reduce(s) - np.fmin.reduce(s)) for s in seconds], axis=0)
+            parts = np.array_split(values, 3 if recording.duration_s > _ONE_BEAT_S else 1)
+            sizes = np.median([np.nan_to_num(np.fmax.reduce(s) - np.fmin.reduce(s)) for s in parts], axis=0)
             self._size_mv = float(np.median(sizes)) or 1.0
         usual = [gain for gain in GAINS_MM_MV if gain <= _STANDARD_GAIN_MM_MV or gain * self._size_mv <= 8]
         return max((gain for gain in usual if gain * self._size_mv <= 1.25 * row_mm), default=GAINS_MM_MV[0])

@@ -81,6 +81,7 @@ def test_one_click_adopts_a_reduction_and_corrections_stay(user):
     user.window.use_layout("dynamics")
     view = user.dock("reductions")
     assert float(view.cells["pca_o", "whole_ms2"].text()) < 50
+    assert "steadiest QT of the six" in view.bar.label.text()
     user.click(view.adopters["pca_o"])
     user.settle()
     assert review.settings["method"] == "pca_o" and view.adopters["pca_o"].text() == "In use"

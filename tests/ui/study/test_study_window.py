@@ -10,6 +10,7 @@ from ecgreview.review.queue import review_progress
 from ecgreview.study.study import STUDY_FOLDER, Study
 from tests.reviews import mark, plain_review
 from tests.studies import recordings_folder
+from tests.ui.surfaces import beat_view
 from ui.session import Topic
 
 
@@ -213,3 +214,39 @@ def test_an_adjudication_that_is_opened_first_shows_its_disputes_as_work_left(us
     user.press("]")
     user.settle()
     assert not len(user.dock("queue").ids)
+
+
+def test_a_recording_that_was_only_looked_at_is_still_the_next_to_do(user, tmp_path):
+    folder = recordings_folder(tmp_path / "study", ["exam1"])
+    user.open(Study.create(folder).folder)
+    desk = user.window.pages["worklist"].desk
+    desk.inspect(desk.entries[0], lambda: None)
+    user.settle()
+    notices = user.window.banner.notices
+    assert "read-only" not in notices
+    assert notices["study"].text == "exam1, with the automatic marks, to look at only."
+    user.press("Ctrl+4")
+    user.push("Open the next to do")
+    user.settle()
+    assert user.window.page_name == "review" and user.session.editable
+    user.press("Ctrl+4")
+    user.push("Open the next to do")
+    assert user.window.page_name == "review"
+
+
+def test_the_beat_view_says_which_reader_rejected_relabelled_or_missed_the_beat(user):
+    review = plain_review()
+    review.start_reading("A")
+    review.reject(2)
+    review.relabel(3, "V")
+    review.start_reading("B")
+    review.delete_beat(4)
+    review.start_adjudication("A", "B")
+    user.window.show_review(review)
+    user.settle()
+    captions = []
+    for _ in range(3):
+        captions.append(list(beat_view(user).canvas.scene.others))
+        user.press("D")
+        user.settle()
+    assert captions == [["A: rejected", "B"], ["A: ventricular", "B: normal"], ["A", "B: no such beat"]]
