@@ -19,7 +19,7 @@ from .layers import Layer, data_range, series_of
 Range = tuple[float, float]
 
 _SMALL_PX, _NARROW_PX = 200, 320
-_MANY_POINTS, _LATER_MS = 30_000, 80
+_MANY_BEATS, _LATER_MS = 1000, 80
 
 
 class Surface(pg.GraphicsView, Part):
@@ -94,7 +94,8 @@ class Surface(pg.GraphicsView, Part):
             self._apply_range()
             return
         self.layers, self.note = content[:2]
-        if not self._has_values or sum(len(layer.x) for layer in series_of(self.layers)) < _MANY_POINTS:
+        n_beats = sum(len(layer.ids) for layer in series_of(self.layers) if layer.ids is not None)
+        if not self._has_values or n_beats < _MANY_BEATS:
             self._picture = None
         elif not self._later.isActive():  # The current beat is drawn over the old picture meanwhile.
             self._later.start()

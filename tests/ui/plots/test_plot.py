@@ -102,3 +102,21 @@ def test_a_plot_is_saved_in_three_formats(plot, tmp_path):
     assert [row["sd"] for row in rows[10:]] == ["1.5", ""]
     with pytest.raises(FileError, match="nowhere"):
         save(plot, tmp_path / "nowhere" / "plot.png")
+
+
+def test_a_long_series_shows_the_edited_beat_at_once_and_the_rest_soon(qtbot, plot):
+    x, ids = np.linspace(0, 9, 2000), np.arange(2000)
+    before, after = 400 + x, np.where(ids == 200, 407, 400 + x)
+
+    def picture(y, current):
+        plot.show_layers([Points("QT", x, y, ids)])
+        plot.set_selection(current)
+        return plot.grab().toImage()
+
+    plot.forget()
+    expected = picture(after, None)
+    plot.forget()
+    (left, top), unedited = pixel(plot, x[200], 407), picture(before, 200)
+    around = (round(left) - 8, round(top) - 8, 16, 16)
+    assert picture(after, 200).copy(*around) != unedited.copy(*around)
+    qtbot.waitUntil(lambda: picture(after, None) == expected)
