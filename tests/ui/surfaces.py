@@ -1,7 +1,7 @@
 """Where things are on the trace and in the beat view, and the gestures that several tests share."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QLineEdit
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QListView
 
 from ecgreview.api.opening import begin
 from tests.ui.exams import exam
@@ -35,6 +35,8 @@ def drag_mark(user, canvas, kind, samples, **options):
 def choose_file(user, path):
     dialog = user.dialog()
     assert isinstance(dialog, QFileDialog)
+    # A file that is selected in the list wins over the name, unless the name has the focus.
+    dialog.findChild(QListView, "listView").selectionModel().clearSelection()
     dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
     dialog.accept()
     user.settle()
