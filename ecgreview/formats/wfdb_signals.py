@@ -71,7 +71,8 @@ class SignalFile:
         if positions == list(range(self._width)):
             return frames
         per_frame = self.signals[positions[0]].per_frame
-        columns = np.arange(per_frame)[:, None] + [self._first_column[position] for position in positions]
+        firsts = np.array([self._first_column[position] for position in positions], np.intp)
+        columns = np.arange(per_frame)[:, None] + firsts
         return frames[:, columns].reshape(-1, len(positions))
 
     def _frames(self, start: int, stop: int) -> np.ndarray:
