@@ -64,8 +64,9 @@ def load_pair(
     electrodes: str | Path | None = None,
 ) -> Review:
     """Open two recordings, at rest and at peak exercise, as one of two segments."""
-    for path in filter(is_project, (rest, peak)):
-        raise InputError(path, "it is a project, and only two recordings can be joined as rest and peak")
+    for path in (rest, peak):
+        if is_project(path):
+            raise InputError(path, "it is a project, and only two recordings can be joined as rest and peak")
     first, second = formats.read(rest, options), formats.read(peak, options)
     try:
         joined = formats.join(first, second)

@@ -118,13 +118,16 @@ def _write_tables(
     return f"{n_beats or 'no'} beat{'s' * (n_beats != 1)}", tuple(dict.fromkeys(filter(None, notes)))
 
 
-def _reads_otherwise(job: Job, given: Review, kept: Review) -> bool:
-    """Whether options were given for reading the recording, and the kept project does not follow them."""
+def _needs_common_gain(job: Job, review: Review) -> bool:
+    return job.options.common_gain and has_own_gains(review.snapshot.recording)
+
+
+def _option_notes(job: Job, given: Review, kept: Review) -> tuple[str, ...]:
+    """Say so where options were given for reading the recording, and the project does not follow them."""
     asked, held = given.snapshot.stored, kept.snapshot.stored
-    if job.options.common_gain and has_own_gains(kept.snapshot.recording):
-        return True
     others = replace(job.options, common_gain=False) != ReadOptions()
-    return others and (is_project(job.source) or (asked.fs_hz, asked.leads) != (held.fs_hz, held.leads))
+    unheeded = others and (is_project(job.source) or (asked.fs_hz, asked.leads) != (held.fs_hz, held.leads))
+    return (_READ_AS_BEFORE,) if unheeded or _needs_common_gain(job, kept) else ()
 
 
 def _from_kept(job: Job, given: Review, progress: Progress) -> Outcome:
@@ -138,8 +141,7 @@ def _from_kept(job: Job, given: Review, progress: Progress) -> Outcome:
             return job.failed(f"{job.project} holds edits and is not anonymous: analyse it to another --out")
         which = review.use_leading_reading()
         beats, notes = _write_tables(job, review, review.summary_of(review.snapshot, progress), which)
-        if _reads_otherwise(job, given, review):
-            notes = (_READ_AS_BEFORE, *notes)
+        notes = _option_notes(job, given, review) + notes
         message = f"{job.project.name} holds edits, so it is kept and the tables are written from it; {beats}"
         return Outcome(job.source, job.name, "kept", message, notes)
 
@@ -161,8 +163,7 @@ def _from_project(job: Job, progress: Progress) -> Outcome:
             caches = review.caches(part(progress, 0, 0.2))
             keeper.save_copy(job.project, caches, job.anonymous, part(progress, 0.2, 0.5), over_work=edited)
         changed = {} if review.snapshot.signed_off else _other_settings(job, review)
-        gains_differ = job.options.common_gain and has_own_gains(review.snapshot.recording)
-        regain = gains_differ and not review.snapshot.signed_off
+        regain = _needs_common_gain(job, review) and not review.snapshot.signed_off
     with load_project(job.project, _BATCH_READER, read_only=not (changed or regain)) as review:
         which = review.use_leading_reading()
         if regain:
@@ -172,8 +173,7 @@ def _from_project(job: Job, progress: Progress) -> Outcome:
             review.save(progress=part(progress, 0.5, 0.9))
         summary = review.summary_of(review.snapshot, part(progress, 0.9, 1))
         beats, notes = _write_tables(job, review, summary, which)
-        if _reads_otherwise(job, review, review):
-            notes = (_READ_AS_BEFORE, *notes)
+        notes = _option_notes(job, review, review) + notes
         if job.electrodes:
             notes = ("A project keeps its own electrode positions.", *notes)
         return Outcome(job.source, job.name, "analysed", f"{beats}, with the project's own marks", notes)

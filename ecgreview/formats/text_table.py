@@ -97,18 +97,17 @@ def parse_table(text: str) -> TextTable:
     width = max([len(header), *map(len, head[first:last])])
     repeated = {lines[index] for index in (header_at, units_at) if index is not None}
     kept = [index for index in range(first, last) if lines[index] not in repeated]
-    top = numbers[max(header_at or 0, units_at or 0)]
+    line_numbers = [numbers[index] for index in kept]
+    top = first if header_at is None else max(header_at, units_at or 0)
     return TextTable(
         header=header and header + [""] * (width - len(header)),
         units=[] if units_at is None else head[units_at] + [""] * (width - len(head[units_at])),
         comments=[line.strip(' \t,;"') for line in remarks + titles + lines[last:]],
         lines=[lines[index] for index in kept],
-        line_numbers=[numbers[index] for index in kept],
+        line_numbers=line_numbers,
         dialect=dialect,
         width=width,
-        gaps=_gaps(
-            everything, [top if header_at is not None else numbers[first], *(numbers[i] for i in kept)], width
-        ),
+        gaps=_gaps(everything, [numbers[top], *line_numbers], width),
     )
 
 

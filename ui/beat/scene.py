@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ecgreview.measures.superposition import from_pq_level, rms, usable_leads
+from ecgreview.review.adoption import SAME_BEAT_S
 from ecgreview.review.averaged import AveragedBeat
 from ecgreview.review.snapshot import Snapshot
 
@@ -12,7 +13,6 @@ from ..session import Session
 from ..surface.targets import AverageTarget, BeatTarget, Marks, Target, marks_of
 
 _BEFORE_S, _AFTER_S = 0.6, 1.3
-_SAME_BEAT_S = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ def _scene(
 
 def _other_readings(session: Session, row: int) -> dict[str, Marks]:
     """A caption has the reading's name, and what its marks cannot show."""
-    beats, reach = session.snapshot.beats, _SAME_BEAT_S * session.snapshot.stored.fs_hz
+    beats, reach = session.snapshot.beats, SAME_BEAT_S * session.snapshot.stored.fs_hz
     twins, labels = {}, {beats["label"][row]}
     for name, other in session.overlays.items():
         twin = other.beats.nearest_row(int(beats.r[row]))
