@@ -6,7 +6,7 @@ import ecgreview
 from tests.docs.examples import examples, run_example
 from tests.reviews import plain_review
 from tests.shared_data import ROOT
-from tests.ui.study.test_study_window import choose_path
+from tests.ui.surfaces import choose_file
 
 
 def test_the_tutorial_works_from_the_keyboard(user, tmp_path):
@@ -23,7 +23,7 @@ def test_the_tutorial_works_from_the_keyboard(user, tmp_path):
     user.settle()
     assert session.snapshot.beats.reviewed.all()
     user.press("Ctrl+2", "Ctrl+S")
-    choose_path(user, tmp_path / "demo.ecgr")
+    choose_file(user, tmp_path / "demo.ecgr")
     with ecgreview.open(tmp_path / "demo.ecgr", read_only=True) as saved:
         assert saved.summary()["beats_by_status"]["rejected"] == 1
 

@@ -4,13 +4,13 @@ import shutil
 
 import numpy as np
 import wfdb
-from PySide6.QtWidgets import QLabel, QLineEdit
+from PySide6.QtWidgets import QLabel
 
 from ecgreview.review.queue import review_progress
 from ecgreview.study.study import STUDY_FOLDER, Study
 from tests.reviews import mark, plain_review
 from tests.studies import recordings_folder
-from tests.ui.surfaces import beat_view
+from tests.ui.surfaces import beat_view, choose_file
 from ui.session import Topic
 
 
@@ -18,14 +18,6 @@ def fill_in(user, field, text):
     user.click(field)
     user.press("Ctrl+A")
     user.type(text)
-
-
-def choose_path(user, path):
-    field = user.dialog().findChild(QLineEdit, "fileNameEdit")
-    field.setText(str(path))
-    field.setFocus()
-    user.press("Return")
-    user.settle()
 
 
 def acknowledge(user):
@@ -61,7 +53,7 @@ def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
     window, session = user.window, user.session
     folder = recordings_folder(tmp_path / "study")
     user.press("Ctrl+Shift+O")
-    choose_path(user, folder)
+    choose_file(user, folder)
     rules = user.dialog()
     user.click(rules.blind, (8, 8))
     rules.tolerances["t_end"].setValue(5)
@@ -80,7 +72,7 @@ def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
     worklist.role.setFocus()
     user.press("Down")
     user.push("Merge a copy…")
-    choose_path(user, copy)
+    choose_file(user, copy)
     assert "3 projects gained" in acknowledge(user)
     assert "3 to adjudicate" in worklist.counts.text()
 
@@ -110,7 +102,7 @@ def test_two_blind_readings_are_merged_adjudicated_and_released(user, tmp_path):
 
     (tmp_path / "release").mkdir()
     user.push("Release…")
-    choose_path(user, tmp_path / "release")
+    choose_file(user, tmp_path / "release")
     assert "3 recordings" in acknowledge(user)
     for name, t_end in zip(["exam1", "exam2", "exam10"], np.add(first, [0, 6, 3]), strict=True):
         notes = wfdb.rdann(str(tmp_path / "release" / name), "atr")
@@ -172,7 +164,7 @@ def test_a_blind_reader_passes_what_is_in_use_or_bad_and_learns_no_name(user, tm
         user.settle()
         assert worklist.desk.current.name == "exam3"
     user.window.files.save_as()
-    choose_path(user, tmp_path / "elsewhere.ecgr")
+    choose_file(user, tmp_path / "elsewhere.ecgr")
     user.press("Ctrl+Return")
     assert user.session.snapshot.signed_off and worklist.desk.current is None
     assert not worklist.desk.status(study.entry("exam3")).readings
