@@ -46,7 +46,7 @@ class LoopFigure(Figure):
         self.space = OrbitView("Loops (mV)")
         self.space.setToolTip("Drag to turn, wheel to zoom, double-click to reset. Right-click saves.")
         self.planes = {
-            name: Plot("", "", square=True, y_down=up == 1) for name, (_, up, _) in _PLANES.items()
+            name: Plot("", "", name, square=True, y_down=up == 1) for name, (_, up, _) in _PLANES.items()
         }
         for plot in self.planes.values():
             plot.grid_unit = "mV"

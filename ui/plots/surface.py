@@ -295,7 +295,7 @@ class Surface(pg.GraphicsView, Part):
     def _grid_note(self) -> str:
         """As much as fits beside the title, since the curves fill the rest."""
         ticks, width = self.y_axis.ticks(), QFontMetrics(self.small_font).horizontalAdvance
-        if len(ticks) < 2:
+        if len(ticks) < 2 or not self._has_values:
             return self.note
         step, room = (
             f"{ticks[1] - ticks[0]:.3g} {self.grid_unit}",
