@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QMenu
 
 from ecgreview.api.ledger import Change
@@ -67,6 +67,8 @@ class Session(QObject):
         """Jobs about the open review. They are stopped when it closes."""
         self.jobs.failed.connect(self.failed)
         self._published.connect(self._follow)
+        self._after_redraw = QTimer(self, singleShot=True, interval=round(1000 * _REDRAW_S))
+        self._after_redraw.timeout.connect(self._measure_current)
         self.display = Display()
         self.menu_extensions: list[Callable[[QMenu, int], object]] = []
         """Each adds to the context menu of a sample of the recording."""
@@ -129,6 +131,7 @@ class Session(QObject):
     def replace(self, review: Review | None) -> Review | None:
         """Show another review or none. Return the one before, still open, with none of its jobs left."""
         self.jobs.stop()
+        self._after_redraw.stop()
         before, span_s = self._review, self.span_s
         if before:
             before.ledger.unsubscribe(self._listen)
@@ -247,16 +250,17 @@ class Session(QObject):
         self.table = measures.current(self.snapshot)
         n_stale = int(np.count_nonzero(measures.stale(self.snapshot)))
         self.stale = bool(n_stale)
-        self._measure_current(wait_s, urgent=n_stale < len(self.snapshot.beats))
+        if n_stale < len(self.snapshot.beats):
+            self._measure_current(wait_s)
+        else:  # Nothing is cached, so the job would only hold up the redraw.
+            self.jobs.cancel("beat")
+            self._after_redraw.start()
         if self.stale:
             title = "Measuring beats" if n_stale > _MANY_STALE else ""
             self.compute("table", lambda s, progress: measures.refresh(s, None, progress), whole, title=title)
 
-    def _measure_current(self, wait_s: float | None = 0, urgent: bool = True) -> None:
-        """The current beat goes first, and is worth a short wait: views then redraw once, not twice.
-
-        Where every beat is stale nothing is cached, and the job would only hold up the redraw.
-        """
+    def _measure_current(self, wait_s: float | None = 0) -> None:
+        """The current beat goes first, and is worth a short wait: views then redraw once, not twice."""
         measures, row = self.review.measures, self.row
 
         def show(table: Table) -> None:
@@ -265,7 +269,7 @@ class Session(QObject):
                 self.notify(Topic.TABLE)
 
         if self.stale and row is not None and measures.stale(self.snapshot)[row]:
-            self.compute("beat", lambda s, report: measures.refresh(s, [row], report), show, urgent=urgent)
+            self.compute("beat", lambda s, report: measures.refresh(s, [row], report), show, urgent=True)
             if wait_s is not None:
                 self.jobs.wait("beat", wait_s)
 
